@@ -1,0 +1,49 @@
+"""Structural credit risk: any model goes with any estimator.
+
+A model maps the value of a firm's assets to prices and default risk:
+
+>>> import creditlib as cl
+>>> model = cl.Merton(sigma=0.3, debt=70, rate=0.03, maturity=1)
+>>> round(model.equity_value(100), 2)
+33.21
+
+An estimator goes the other way, from the market value of equity to assets and their volatility:
+
+>>> result = cl.fit(cl.datasets.load_firm("amd")["2015"], model="merton", method="mle")
+>>> result.converged
+True
+
+Rates and volatilities are decimals a year, continuously compounded. Times are years. Money is in
+any one unit.
+"""
+
+from creditlib import datasets, passage, plotting
+from creditlib.errors import ConvergenceWarning, InputError, InputWarning
+from creditlib.estimators.fitting import fit
+from creditlib.estimators.result import Fit
+from creditlib.estimators.volatility_restriction import solve_assets
+from creditlib.inputs.firm import Firm
+from creditlib.inputs.simulation import simulate_assets, simulate_firm
+from creditlib.models import BlackCox, Merton, Model
+from creditlib.models.bond import Bond
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BlackCox",
+    "Bond",
+    "ConvergenceWarning",
+    "Firm",
+    "Fit",
+    "InputError",
+    "InputWarning",
+    "Merton",
+    "Model",
+    "datasets",
+    "fit",
+    "passage",
+    "plotting",
+    "simulate_assets",
+    "simulate_firm",
+    "solve_assets",
+]

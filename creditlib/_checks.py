@@ -1,0 +1,101 @@
+"""The rules that numbers must meet on their way in, and the check on their way out."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple, ParamSpec, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from creditlib.errors import InputError
+
+Array: TypeAlias = NDArray[np.float64]
+Real: TypeAlias = float | Array
+Arguments = ParamSpec("Arguments")
+
+MAX_VOLATILITY = 10.0
+# Formulas divide by the root of the horizon, and have the right limit as it shrinks.
+INSTANT = 1e-200
+
+
+class Rule(NamedTuple):
+    holds: Callable[[Any], Any]
+    otherwise: str
+
+
+_DECIMAL = "it looks like per cent. Give a decimal a year, such as 0.05 for 5%"
+_PRESENT = Rule(lambda x: x == x, "it is missing. Give a number")
+FINITE = Rule(np.isfinite, "it must be finite")
+ABOVE_ZERO = Rule(lambda x: x > 0, "it must be above zero")
+ZERO_OR_MORE = Rule(lambda x: x >= 0, "it cannot be negative")
+
+POSITIVE = (FINITE, ABOVE_ZERO)
+NON_NEGATIVE = (FINITE, ZERO_OR_MORE)
+RATE = (FINITE, Rule(lambda x: abs(x) < 1, _DECIMAL))
+VOLATILITY = (*POSITIVE, Rule(lambda x: x <= MAX_VOLATILITY, _DECIMAL))
+FRACTION = (Rule(lambda x: (x >= 0) & (x <= 1), "it must be from 0 to 1, such as 0.4 for 40%"),)
+
+
+def as_floats(name: str, value: Any) -> Array:
+    try:
+        return np.array(value, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a number or an array of numbers ({error}).") from None
+
+
+def checked(name: str, value: Any, *rules: Rule, place: Callable[[int], str] | None = None) -> Real:
+    """Return a copy of `value` as NumPy floats, or name the first entry that breaks a rule."""
+    values = as_floats(name, value)[()]
+    for rule in (_PRESENT, *rules):
+        holds = rule.holds(values)
+        if not holds.all():
+            first = int(np.argmin(holds))
+            where = "" if values.ndim == 0 else place(first) if place else f" at position {first}"
+            raise InputError(f"{name} is {values.flat[first]:g}{where}: {rule.otherwise}.")
+    return values
+
+
+def checked_number(name: str, value: Any, *rules: Rule) -> float:
+    number = checked(name, value, *rules)
+    if np.ndim(number):
+        raise InputError(f"{name} must be one number, not {np.size(number)}.")
+    return float(number)
+
+
+def checked_count(name: str, value: Any) -> int:
+    whole = Rule(lambda x: x % 1 == 0, "it must be a whole number")
+    return int(checked_number(name, value, *POSITIVE, whole))
+
+
+def checked_horizon(horizon: Any, *rules: Rule) -> Real:
+    return np.maximum(checked("horizon", horizon, ZERO_OR_MORE, *rules), INSTANT)
+
+
+def common_shape(**values: Any) -> tuple[int, ...]:
+    shapes = {name: shape for name, value in values.items() if (shape := np.shape(value))}
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        raise InputError(f"These shapes do not broadcast together: {listed}.") from None
+
+
+def numeric(function: Callable[Arguments, Real]) -> Callable[Arguments, Real]:
+    """Make a public formula return a float for scalars, and never NaN.
+
+    NumPy's warnings are off inside, because formulas pass through infinities on purpose (no debt,
+    no barrier) and compute both sides of a `where`.
+    """
+
+    @functools.wraps(function)
+    def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Real:
+        with np.errstate(all="ignore"):
+            result = np.asarray(function(*args, **kwargs), dtype=float)
+        if np.isnan(result).any():
+            raise InputError(
+                f"{function.__name__} has no value at these inputs: they are outside the range "
+                "in which the formula can be computed. Check their units."
+            )
+        return result if result.ndim else float(result)
+
+    return wrapper

@@ -1,0 +1,24 @@
+"""What creditlib raises and warns with."""
+
+import inspect
+import warnings
+
+
+class InputError(ValueError):
+    """An input that cannot be used. The message names the field, the row or date, and the mend."""
+
+
+class InputWarning(UserWarning):
+    """An input that was used, but looks mistaken or had rows left out."""
+
+
+class ConvergenceWarning(UserWarning):
+    """A fit that did not settle, or settled on a bound. Its ``converged`` is false."""
+
+
+def warn(message: str, category: type[Warning] = InputWarning) -> None:
+    """Warn, pointing at the first line outside this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("creditlib."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

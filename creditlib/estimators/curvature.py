@@ -1,0 +1,34 @@
+"""Standard errors from the curvature of a log-likelihood, and a test that a peak is a peak."""
+
+from collections.abc import Callable
+from itertools import combinations
+
+import numpy as np
+
+from creditlib._checks import Array
+
+# A second difference of the log-likelihood smaller than this is rounding, not curvature.
+_FLAT = 1e-8
+# How far below the true peak a search may stop, in units of log-likelihood.
+_SHORTFALL = 1e-4
+
+
+def covariance_at_peak(
+    loglik: Callable[[Array], float], point: Array, steps: Array
+) -> tuple[Array | None, str | None]:
+    """The inverse of minus the Hessian, or else the reason why `point` is not a proper peak."""
+    moves = np.diag(steps)
+    up, down = (np.array([loglik(point + sign * move) for move in moves]) for sign in (1, -1))
+    if not np.isfinite([up, down]).all():
+        return None, "the estimate sits on the edge of what the model allows"
+    centre = loglik(point)
+    bend = np.diag(2 * centre - up - down)
+    for i, j in combinations(range(len(point)), 2):
+        both = 2 * centre - sum(loglik(point + sign * (moves[i] + moves[j])) for sign in (1, -1))
+        bend[i, j] = bend[j, i] = (both - bend[i, i] - bend[j, j]) / 2
+    if not np.isfinite(bend).all() or np.linalg.eigvalsh(bend)[0] < _FLAT:
+        return None, "the likelihood is flat at the estimate, so the prices do not identify it"
+    inverse, slope = np.linalg.inv(bend), (up - down) / 2
+    if slope @ inverse @ slope / 2 > _SHORTFALL:
+        return None, "the search stopped short of the likelihood's peak"
+    return inverse * np.outer(steps, steps), None

@@ -1,0 +1,121 @@
+"""`fit`: any model with any method."""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from creditlib.errors import ConvergenceWarning, InputError, warn
+from creditlib.estimators.kmv import kmv
+from creditlib.estimators.mle import mle
+from creditlib.estimators.problem import Problem
+from creditlib.estimators.proxy import proxy
+from creditlib.estimators.result import Fit
+from creditlib.estimators.volatility_restriction import volatility_restriction
+from creditlib.inputs.firm import Firm
+from creditlib.inputs.simulation import Seed
+from creditlib.models import MODELS, Model
+
+METHODS: dict[str, Callable[..., Fit]] = {
+    "proxy": proxy,
+    "volatility_restriction": volatility_restriction,
+    "kmv": kmv,
+    "mle": mle,
+}
+_CAN_FREE_FIELDS = ("mle",)
+
+
+def fit(
+    firm: Firm,
+    model: str | type[Model] = "merton",
+    method: str = "mle",
+    *,
+    assume: Mapping[str, Any] | None = None,
+    estimate: Iterable[str] = (),
+    seed: Seed = None,
+    **options: Any,
+) -> Fit:
+    """Estimate a firm's assets and their volatility from the market value of its equity.
+
+    >>> import creditlib as cl
+    >>> amd = cl.datasets.load_firm("amd")
+    >>> result = cl.fit(amd["2015"], model="merton", method="mle")
+    >>> print(f"{result.params['sigma']:.3f}")
+    0.235
+
+    The methods, and the options that each takes:
+
+    ``"proxy"``
+        Assets are equity plus debt. With ``variant="plain"`` sigma is the volatility of that
+        sum. With ``"refined"`` it is the one at which the model gives equity its historical
+        volatility, at the last date's sum. ``"naive"`` is Bharath and Shumway's weighted average,
+        and its ``mu`` is equity's return over the last year.
+    ``"volatility_restriction"``
+        Matches equity's value and volatility on the last date, and takes the larger sigma if two
+        do. ``equity_vol`` replaces the historical volatility. It has no ``mu``.
+    ``"kmv"``
+        Iterates from ``start`` until sigma moves by less than the fraction ``tolerance`` (1e-9),
+        for at most ``max_iterations`` (1,000) steps.
+    ``"mle"``
+        Duan's likelihood, with standard errors. For a first-passage model it is conditioned on
+        survival, unless ``survivorship=False``. ``start`` is a number for sigma, or a dict by
+        field. A freed field is searched over positive values, and needs a positive start.
+
+    Every historical volatility divides by the number of returns, and leaves out the breaks.
+
+    Args:
+        firm: What is observed.
+        model: ``"merton"``, ``"black_cox"`` or a subclass of ``Model``.
+        method: One of the above.
+        assume: Values for the model's fields, each a number, a dated Series or a function of the
+            firm. A field not given here comes from the firm (``debt``, ``rate`` and ``coupon``),
+            or else is the class's default. A number for ``maturity`` is the same on every date.
+            A number for ``sigma`` or ``mu`` holds it fixed.
+        estimate: Further fields to estimate, such as ``("covenant",)``. Only ``mle`` can.
+        seed: For methods that draw random numbers. These four do not.
+        **options: The method's own.
+    """
+    if not isinstance(firm, Firm):
+        raise InputError(
+            f"fit needs a Firm, not a {type(firm).__name__}. Build one: Firm(equity, debt, rate)."
+        )
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
+    if not isinstance(assume, Mapping | None):
+        raise InputError("assume must be a dict, such as {'maturity': 5}.")
+    _check_options(method, options)
+    problem = Problem(firm, _model_class(model), assume or {}, estimate)
+    if problem.freed and method not in _CAN_FREE_FIELDS:
+        raise InputError(
+            f"{method} cannot estimate {', '.join(problem.freed)}: its equations are used up on "
+            "assets and sigma. Use method='mle', or give a value in assume."
+        )
+    result = METHODS[method](problem, **options)
+    if not result.converged:
+        warn(f"{method} did not converge: {result._failure}.", ConvergenceWarning)
+    return result
+
+
+def _model_class(model: str | type[Model]) -> type[Model]:
+    if isinstance(model, Model):
+        raise InputError(
+            f"Pass the class {type(model).__name__} itself, and its known fields in assume."
+        )
+    found = MODELS.get(model) if isinstance(model, str) else model
+    if not (isinstance(found, type) and issubclass(found, Model)):
+        raise InputError(
+            f"There is no model {model!r}. Choose from {', '.join(MODELS)}, or subclass Model."
+        )
+    if inspect.isabstract(found):
+        raise InputError(f"{found.__name__} must define {', '.join(found.__abstractmethods__)}.")
+    return found
+
+
+def _check_options(method: str, options: Mapping[str, Any]) -> None:
+    if not options:
+        return
+    _, *accepted = inspect.signature(METHODS[method]).parameters
+    if unknown := [name for name in options if name not in accepted]:
+        raise InputError(
+            f"{method} has no option {unknown[0]!r}. It takes {', '.join(accepted)}. "
+            "A field of the model goes in assume."
+        )

@@ -1,0 +1,42 @@
+"""The KMV iteration: invert every price at a trial volatility, measure it again, and repeat."""
+
+import math
+
+from creditlib._checks import POSITIVE, VOLATILITY, checked_count, checked_number
+from creditlib.estimators.moves import Moves, rough_sigma
+from creditlib.estimators.problem import SIGMA_BOUNDS, Problem
+from creditlib.estimators.result import Fit
+
+
+def kmv(
+    problem: Problem,
+    *,
+    start: float | None = None,
+    tolerance: float = 1e-9,
+    max_iterations: int = 1000,
+) -> Fit:
+    problem.require_variation()
+    tolerance = checked_number("tolerance", tolerance, *POSITIVE)
+    max_iterations = checked_count("max_iterations", max_iterations)
+    start = rough_sigma(problem) if start is None else checked_number("start", start, *VOLATILITY)
+
+    def moves_at(sigma: float) -> Moves:
+        model = problem.model({"sigma": sigma})
+        return Moves.of_assets(problem, model, model.implied_assets(problem.equity))
+
+    history = [problem.held.get("sigma", start)]
+    failure = None
+    while "sigma" not in problem.held:
+        ratio = moves_at(history[-1]).vol_ratio(problem.held.get("mu"))
+        history.append(min(max(history[-1] * ratio, SIGMA_BOUNDS[0]), SIGMA_BOUNDS[1]))
+        if history[-1] in SIGMA_BOUNDS:
+            failure = f"sigma ran to its bound of {history[-1]:g}"
+        elif math.isclose(ratio, 1, rel_tol=tolerance):
+            break
+        elif len(history) > max_iterations:
+            failure = f"sigma still moved by {ratio - 1:+.2g} of itself in step {max_iterations}"
+        if failure:
+            break
+
+    params = {"sigma": history[-1], "mu": moves_at(history[-1]).best_mu()} | problem.held
+    return Fit(problem, "kmv", params, history=history, failure=failure)

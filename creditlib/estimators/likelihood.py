@@ -1,0 +1,75 @@
+"""Duan's transformed-data likelihood, with the correction for survival.
+
+It is the density of log equity, so it does not depend on the currency unit. It is conditional on
+the first price, and on the price at each break.
+"""
+
+import numpy as np
+
+from creditlib import _brownian as brownian
+from creditlib._checks import Array
+from creditlib.estimators.moves import Moves
+from creditlib.estimators.problem import Problem
+from creditlib.models.base import Model
+
+
+class Survival:
+    """The two terms that condition a path on never touching the barrier.
+
+    Each spell between breaks is conditioned separately. A barrier that moves within a spell is
+    taken to move at its average rate, which is exact for a constant or an exponential one.
+    """
+
+    def __init__(self, problem: Problem, model: Model, assets: Array) -> None:
+        law, steps = model._law(0.0), problem.steps
+        barrier = np.broadcast_to(law.state(model.barrier), assets.shape)
+        distance = law.state(assets) - barrier
+        variance = problem.at_start(law.vol) ** 2 * steps
+        start = np.asarray(problem.at_start(distance))
+        with np.errstate(all="ignore"):
+            bridge = brownian.bridge_survival(start, problem.at_end(distance), variance)
+            self._log_bridge = float(np.sum(np.log(bridge)))
+            barrier_moves = np.nan_to_num(problem.changes(barrier), posinf=0, neginf=0)
+
+        _, firsts = np.unique(problem.at_end(problem.firm._columns["spell"]), return_index=True)
+        drifts = problem.at_start(law.drift) * steps - barrier_moves
+        self._distance = start[firsts]
+        self._years = np.add.reduceat(steps, firsts)
+        self._drift = np.add.reduceat(drifts, firsts) / self._years
+        self._vol = np.sqrt(np.add.reduceat(variance, firsts) / self._years)
+
+    def __call__(self, mu: float) -> float:
+        with np.errstate(all="ignore"):
+            log_survival = brownian.log_survival(
+                self._distance, self._distance, self._drift + mu, self._vol, self._years
+            )
+            return self._log_bridge - float(np.sum(log_survival))
+
+
+class Likelihood:
+    """The log-likelihood at one model, as a function of `mu`, which needs no new inversion."""
+
+    def __init__(self, problem: Problem, model: Model, survivorship: bool) -> None:
+        assets = np.asarray(model.implied_assets(problem.equity))
+        self._moves = Moves.of_assets(problem, model, assets)
+        elasticity = model._law(0.0).assets_slope(assets) * model.delta(assets) / problem.equity
+        self._log_jacobian = float(np.sum(np.log(problem.at_end(elasticity))))
+        conditioned = survivorship and model.first_passage
+        self._survival = Survival(problem, model, assets) if conditioned else None
+
+    def __call__(self, mu: float) -> float:
+        plain = self._moves.log_density(mu) - self._log_jacobian
+        total = plain + self._survival(mu) if self._survival else plain
+        return total if np.isfinite(total) else -np.inf
+
+    def best_mu(self) -> float:
+        from scipy.optimize import minimize_scalar
+
+        plain = self._moves.best_mu()
+        if self._survival is None:
+            return plain
+        # Concave in mu, with its peak below the plain estimate: survival flatters the drift.
+        scale = np.mean(self._moves.vol) / np.sqrt(self._moves.steps.sum())
+        with np.errstate(invalid="ignore"):
+            found = minimize_scalar(lambda z: -self(plain + scale * (z - 1)), bracket=(1, 0))
+        return float(plain + scale * (found.x - 1)) if found.success else plain

@@ -1,0 +1,127 @@
+"""Maximum likelihood for equity that is priced exactly by the model."""
+
+import functools
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from creditlib._checks import POSITIVE, VOLATILITY, Array, checked_number
+from creditlib.errors import InputError
+from creditlib.estimators.curvature import covariance_at_peak
+from creditlib.estimators.likelihood import Likelihood
+from creditlib.estimators.moves import rough_sigma
+from creditlib.estimators.problem import SIGMA_BOUNDS, Problem, Values
+from creditlib.estimators.result import Fit
+
+_FIRST_STRIDE = 0.1
+_RELATIVE_STEP = 1e-3
+_MU_STEP_IN_STANDARD_ERRORS = 0.05
+
+
+class _Surface:
+    """The log-likelihood over all parameters: minus infinity wherever the model is refused."""
+
+    def __init__(self, problem: Problem, survivorship: bool) -> None:
+        self._problem, self._survivorship = problem, survivorship
+        self._names = ("sigma", *problem.freed)
+        self._cached = functools.lru_cache(maxsize=16)(self._build)
+
+    def _build(self, *fields: float) -> Likelihood:
+        model = self._problem.model(dict(zip(self._names, fields, strict=True)))
+        return Likelihood(self._problem, model, self._survivorship)
+
+    def at(self, values: Values) -> Likelihood:
+        return self._cached(*(values[name] for name in self._names))
+
+    def __call__(self, values: Values) -> float:
+        """Without a `mu` in `values`, this is the likelihood at the best one."""
+        if values["sigma"] < SIGMA_BOUNDS[0]:
+            return -math.inf
+        try:
+            likelihood = self.at(values)
+        except InputError:
+            return -math.inf
+        return likelihood(values["mu"] if "mu" in values else likelihood.best_mu())
+
+
+def mle(problem: Problem, *, survivorship: bool = True, start: float | Values | None = None) -> Fit:
+    problem.require_variation()
+    surface = _Surface(problem, survivorship)
+    starts = _starts(problem, start)
+    surface.at(starts | problem.held)  # Here a refusal is the user's to see, not a dead end.
+
+    def searched(log_multiples: Array) -> dict[str, float]:
+        values = np.exp(np.minimum(log_multiples, 100)) * list(starts.values())
+        return dict(zip(starts, values.tolist(), strict=True)) | problem.held
+
+    params = searched(_climb(lambda x: surface(searched(x)), len(starts)))
+    if "mu" not in params:
+        params["mu"] = surface.at(params).best_mu()
+    params = {name: params[name] for name in ("sigma", "mu", *problem.freed)}
+
+    steps = {name: _RELATIVE_STEP * abs(value) for name, value in params.items()}
+    steps["mu"] = _MU_STEP_IN_STANDARD_ERRORS * params["sigma"] / math.sqrt(problem.steps.sum())
+    steps = {name: step for name, step in steps.items() if name not in problem.held}
+    covariance, failure = None, None
+    if steps:
+        covariance, failure = covariance_at_peak(
+            lambda point: surface(params | dict(zip(steps, point.tolist(), strict=True))),
+            np.array([params[name] for name in steps]),
+            np.array(list(steps.values())),
+        )
+    conditioned = survivorship and problem.model_class.first_passage
+    return Fit(
+        problem,
+        "mle",
+        params,
+        covariance=covariance,
+        loglik=surface(params),
+        failure=failure,
+        notes=[f"The likelihood is {'' if conditioned else 'not '}conditioned on survival."],
+    )
+
+
+def _starts(problem: Problem, start: float | Values | None) -> dict[str, float]:
+    """A positive start for each parameter that is searched over; `mu` never is."""
+    given = dict(start) if isinstance(start, Mapping) else {} if start is None else {"sigma": start}
+    defaults = {} if "sigma" in problem.held else {"sigma": rough_sigma(problem)}
+    defaults |= problem.freed
+    if unknown := given.keys() - defaults.keys():
+        raise InputError(f"start names {', '.join(unknown)}, for which there is no search.")
+    for name, default in problem.freed.items():
+        if name not in given and not (isinstance(default, int | float) and default > 0):
+            raise InputError(f"To estimate {name}, give a positive start={{{name!r}: ...}}.")
+    return {
+        name: checked_number(f"start for {name}", x, *(VOLATILITY if name == "sigma" else POSITIVE))
+        for name, x in (defaults | given).items()
+    }
+
+
+def _climb(height: Callable[[Array], float], dimensions: int) -> Array:
+    """The peak that is reached by climbing from the origin."""
+    from scipy import optimize
+
+    origin = np.zeros(dimensions)
+    if dimensions == 0:
+        return origin
+    with np.errstate(invalid="ignore"):  # The optimisers subtract infinite heights.
+        if dimensions > 1:
+            simplex = np.vstack([origin, _FIRST_STRIDE * np.eye(dimensions)])
+            options = {"initial_simplex": simplex, "xatol": 1e-7, "fatol": 1e-9, "maxfev": 4000}
+            return optimize.minimize(
+                lambda x: -height(x), origin, method="Nelder-Mead", options=options
+            ).x
+        depth = functools.cache(lambda x: -height(np.array([x])))
+        found = optimize.minimize_scalar(
+            depth, bounds=_bracket(depth), method="bounded", options={"xatol": 1e-7}
+        )
+    return np.array([found.x])
+
+
+def _bracket(depth: Callable[[float], float]) -> tuple[float, float]:
+    """Walk downhill from zero, in growing strides, until the ground stops falling."""
+    behind, here = sorted((0.0, _FIRST_STRIDE), key=depth, reverse=True)
+    while depth(ahead := here + 1.5 * (here - behind)) < depth(here):
+        behind, here = here, ahead
+    return min(behind, ahead), max(behind, ahead)

@@ -1,0 +1,109 @@
+"""A firm joined to a model: which fields are known, and which are to be estimated."""
+
+import dataclasses
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from creditlib._checks import FINITE, MAX_VOLATILITY, VOLATILITY, Array, Real, checked_number
+from creditlib.errors import InputError
+from creditlib.inputs.alignment import align, require_known
+from creditlib.inputs.firm import Firm
+from creditlib.models.base import Model
+
+Values: TypeAlias = Mapping[str, float]
+
+SIGMA_BOUNDS = (1e-6, MAX_VOLATILITY)
+MIN_RETURNS = 10
+
+_FROM_FIRM = ("debt", "rate", "coupon")
+_ALWAYS_FREE = {"sigma": VOLATILITY, "mu": (FINITE,)}
+
+
+class Problem:
+    """What every estimator starts from.
+
+    `held` has `sigma` and `mu` if the user fixed them. `freed` has the other fields to estimate,
+    with their defaults where the class gives one. Steps that end on a break are left out of
+    `steps`, and out of whatever `changes`, `at_start` and `at_end` return.
+    """
+
+    def __init__(
+        self, firm: Firm, model: type[Model], assume: Mapping[str, Any], estimate: Iterable[str]
+    ) -> None:
+        model._check_declaration()
+        self.firm, self.model_class = firm, model
+        self.equity = firm._columns["equity"]
+        self.is_news = firm._is_news
+        self.steps = self.changes(firm.times)
+
+        fields = {field.name: field for field in dataclasses.fields(model) if field.init}
+        names = [estimate] if isinstance(estimate, str) else list(estimate)
+        for name in (*assume, *names):
+            if name not in fields and name != "mu":
+                raise InputError(
+                    f"{model.__name__} has no field {name!r}. It has {', '.join(fields)}."
+                )
+            if name in assume and name in names:
+                raise InputError(f"{name} is in both assume and estimate. Choose one.")
+        given = {name: value(firm) if callable(value) else value for name, value in assume.items()}
+        self.held = {
+            name: checked_number(name, given[name], *rules)
+            for name, rules in _ALWAYS_FREE.items()
+            if name in given
+        }
+        self.freed: dict[str, Any] = {
+            name: fields[name].default for name in names if name not in _ALWAYS_FREE
+        }
+        self._known: dict[str, Any] = {}
+        for name, field in fields.items():
+            if name != "sigma" and name not in self.freed:
+                self._find(field, given)
+
+    def _find(self, field: "dataclasses.Field[Any]", given: Mapping[str, Any]) -> None:
+        name, index = field.name, self.firm._index
+        if name in given:
+            value = given[name]
+            by_date = isinstance(value, pd.Series | list | tuple) or np.ndim(value) > 0
+            self._known[name] = align(name, value, index) if by_date else value
+        elif name in _FROM_FIRM and name in self.firm._columns:
+            self._known[name], by_date = self.firm._columns[name], True
+        elif field.default is field.default_factory is dataclasses.MISSING:
+            raise InputError(
+                f"{self.model_class.__name__} needs {name}, which the firm does not give. "
+                f"Pass assume={{{name!r}: ...}}, with a number, a dated Series or a function."
+            )
+        else:
+            return
+        if by_date:
+            require_known(name, self._known[name], index)
+
+    def model(self, values: Values | Mapping[str, Real]) -> Model:
+        """The model on every date, with `sigma` and the freed fields taken from `values`."""
+        estimated = {name: values[name] for name in ("sigma", *self.freed)}
+        return self.model_class(**self._known, **estimated)
+
+    def at_start(self, by_date: Real) -> Real:
+        return by_date[:-1][self.is_news] if isinstance(by_date, np.ndarray) else by_date
+
+    def at_end(self, by_date: Array) -> Array:
+        return by_date[1:][self.is_news]
+
+    def changes(self, by_date: Real) -> Array:
+        return np.diff(by_date)[self.is_news]
+
+    def require_variation(self) -> None:
+        if len(self.steps) < MIN_RETURNS:
+            left_out = len(self.is_news) - len(self.steps)
+            raise InputError(
+                f"There are too few prices to estimate a volatility: {len(self.steps)} returns"
+                f"{f' once {left_out} breaks are left out' if left_out else ''}, and at least "
+                f"{MIN_RETURNS} are needed. Give a longer sample."
+            )
+        if np.ptp(self.changes(np.log(self.equity))) < 1e-12:
+            raise InputError(
+                "equity is flat: every return is the same, so there is no volatility to estimate. "
+                "Check for stale or filled-in prices."
+            )

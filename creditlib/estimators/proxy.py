@@ -1,0 +1,49 @@
+"""Assets as equity plus the face value of debt, with three ways to get their volatility."""
+
+import numpy as np
+
+from creditlib.errors import InputError
+from creditlib.estimators.moves import Moves, historical_vol
+from creditlib.estimators.problem import Problem
+from creditlib.estimators.result import Fit
+from creditlib.estimators.volatility_restriction import sigma_on_last_date
+
+_NOTES = {
+    "plain": "Assets are equity plus debt, and sigma is the volatility of that sum.",
+    "refined": "Assets are equity plus debt, and sigma matches equity's volatility at that value.",
+    "naive": "Bharath and Shumway's measure is distance_to_default(mu='estimated').",
+}
+
+
+def proxy(problem: Problem, *, variant: str = "plain") -> Fit:
+    if variant not in _NOTES:
+        raise InputError(f"variant is {variant!r}. Choose from {', '.join(_NOTES)}.")
+    problem.require_variation()
+    equity = problem.equity
+    assets = equity + problem.firm._columns["debt"]
+    equity_vol = historical_vol(problem, equity)
+
+    if "sigma" in problem.held:
+        sigma = problem.held["sigma"]
+    elif variant == "plain":
+        sigma = historical_vol(problem, assets)
+    elif variant == "refined":
+        sigma = sigma_on_last_date(problem, equity_vol, lambda _model, _equity: assets[-1])
+    else:
+        equity_share, debt_vol = equity[-1] / assets[-1], 0.05 + 0.25 * equity_vol
+        sigma = equity_share * equity_vol + (1 - equity_share) * debt_vol
+
+    if variant == "naive":
+        mu = _last_years_return(problem)
+    else:
+        mu = Moves.of_assets(problem, problem.model({"sigma": sigma}), assets).best_mu()
+    params = {"sigma": sigma, "mu": mu} | problem.held
+    return Fit(problem, "proxy", params, assets=assets, notes=[_NOTES[variant]])
+
+
+def _last_years_return(problem: Problem) -> float:
+    """Equity's simple return over the last year of returns, scaled up if there are fewer."""
+    years_before_end = np.cumsum(problem.steps[::-1])[::-1] - problem.steps
+    recent = years_before_end < 1 - 1e-9
+    growth = problem.changes(np.log(problem.equity))[recent].sum()
+    return float(np.expm1(growth / problem.steps[recent].sum()))

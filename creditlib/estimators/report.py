@@ -1,0 +1,76 @@
+"""Puts a fit into words."""
+
+import html
+import math
+import textwrap
+from typing import TYPE_CHECKING
+
+from creditlib.inputs.alignment import place
+
+if TYPE_CHECKING:
+    from creditlib.estimators.result import Fit
+
+_WIDTH = 60
+
+
+class Summary(str):
+    """Text that shows as itself at a prompt and in a notebook."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(self)}</pre>"
+
+
+def summarise(fit: "Fit") -> Summary:
+    firm, breaks = fit.firm, len(fit.firm.breaks)
+    heading = [
+        f"{firm.name or 'Firm'}: {type(fit.model).__name__} model, fitted by {fit.method}",
+        firm._span + (f", {breaks} break{'s' * (breaks > 1)}" if breaks else ""),
+    ]
+    notes = list(fit._notes)
+    if fit._failure:
+        notes.insert(0, f"NOT CONVERGED: {fit._failure}.")
+    elif len(fit._history) > 1:
+        notes.append(f"Converged in {len(fit._history) - 1} steps.")
+    if not math.isnan(fit.loglik):
+        notes.append(f"Log-likelihood {fit.loglik:.2f}.")
+    remarks = [line for note in notes for line in textwrap.wrap(note, _WIDTH)]
+    blocks = [heading, _parameters(fit), _last_date(fit), remarks]
+    return Summary(f"\n{'-' * _WIDTH}\n".join("\n".join(block) for block in blocks if block))
+
+
+def _parameters(fit: "Fit") -> list[str]:
+    has_errors = fit._covariance is not None
+    lines = [f"{'estimate':>26}" + (f"{'std error':>11}{'95% interval':>23}" if has_errors else "")]
+    errors, limits = fit.std_errors, fit.conf_int()
+    for name, value in fit._params.items():
+        line = f"{name:<16}{_figure(value):>10}"
+        if name not in fit._estimated:
+            line += f"{'assumed':>11}"
+        elif has_errors:
+            interval = " to ".join(_figure(limits[side][name]) for side in ("lower", "upper"))
+            line += f"{_figure(errors[name]):>11}{interval:>23}"
+        lines.append(line)
+    return lines
+
+
+def _last_date(fit: "Fit") -> list[str]:
+    model, assets = fit.model, float(fit.assets.iloc[-1])
+    horizon = min(1.0, float(model._longest_horizon))
+    figures = {
+        "equity": _figure(fit.firm.equity.iloc[-1]),
+        "assets": _figure(assets),
+        "barrier": _figure(float(model.barrier)),
+        "distance to default": f"{model.distance_to_default(assets, horizon):.2f}",
+        "default probability": f"{100 * model.default_probability(assets, horizon):.3g}%",
+    }
+    heading = f"At the last price,{place(fit.firm._index[-1])} ({horizon:.3g}-year, risk-neutral)"
+    return [heading, *(f"{name:<20}{figure:>17}" for name, figure in figures.items())]
+
+
+def _figure(value: float) -> str:
+    if abs(value) >= 1000:
+        return f"{value:,.0f}"
+    return f"{value:.4f}" if 0.001 <= abs(value) < 10 else f"{value:.4g}"

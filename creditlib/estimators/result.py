@@ -1,0 +1,222 @@
+"""The result of a fit."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from creditlib import plotting
+from creditlib._checks import Array, Real, Rule, checked_number
+from creditlib.errors import InputError
+from creditlib.estimators.problem import Problem, Values
+from creditlib.estimators.report import Summary, summarise
+from creditlib.inputs.alignment import Series
+from creditlib.models.base import Model
+from creditlib.models.fields import select
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Mu: TypeAlias = float | Literal["estimated"] | None
+
+_LEVEL = Rule(lambda x: (x > 0) & (x < 1), "it must be between 0 and 1, as 0.05 for a 95% interval")
+# The range in which a probability's normal quantile is finite.
+_PROBABILITIES = (1e-300, 1 - 1e-16)
+
+
+class Fit:
+    """What ``fit`` returns: parameters, the path of assets, and default risk on every date.
+
+    Risk measures are risk-neutral unless ``mu`` is a number or ``"estimated"``, and their names
+    say which. Intervals come from the delta method. They reflect the error in the parameters, and
+    not error in the model or in the default point.
+
+    Attributes:
+        firm: The firm that was fitted.
+        method: The method's name.
+        converged: False if the method did not settle, or settled on a bound.
+        loglik: The log density of log equity, given the first price; NaN for a method without
+            one. Subtract the sum of log equity over the returns for the density of equity.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        method: str,
+        params: Values,
+        *,
+        assets: Array | None = None,
+        covariance: Array | None = None,
+        loglik: float = math.nan,
+        history: Sequence[float] = (),
+        failure: str | None = None,
+        notes: Sequence[str] = (),
+    ) -> None:
+        self.firm, self.method, self.loglik = problem.firm, method, loglik
+        self.converged = failure is None
+        self._problem, self._failure, self._notes = problem, failure, tuple(notes)
+        self._params = {name: float(value) for name, value in params.items()}
+        self._estimated = [name for name in params if name not in problem.held]
+        self._covariance, self._history = covariance, tuple(history)
+        self._dated_model = problem.model(params)
+        self._assets = (
+            self._dated_model.implied_assets(problem.equity) if assets is None else assets
+        )
+
+    @property
+    def params(self) -> Series:
+        """``sigma``, ``mu`` where the method has one, and any field that was freed."""
+        return pd.Series(self._params, name="estimate")
+
+    @property
+    def std_errors(self) -> Series:
+        """Standard errors; NaN where the method has none or the parameter was assumed."""
+        errors = math.nan if self._covariance is None else np.sqrt(np.diag(self._covariance))
+        return pd.Series(errors, self._estimated, float, "std error").reindex(list(self._params))
+
+    @property
+    def assets(self) -> Series:
+        """The market value of assets on each date."""
+        return self._series(self._assets, "assets")
+
+    @property
+    def model(self) -> Model:
+        """The fitted model on the last date."""
+        return select(self._dated_model, (len(self.firm),), -1)
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """``sigma`` at each step of ``kmv``, from its start. Empty for other methods."""
+        return pd.DataFrame({"sigma": self._history}, dtype=float).rename_axis("step")
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Intervals for the parameters that cover with probability ``1 - alpha``."""
+        margin = _critical_value(alpha) * self.std_errors
+        return pd.DataFrame({"lower": self.params - margin, "upper": self.params + margin})
+
+    def distance_to_default(self, horizon: float = 1.0, mu: Mu = None) -> Series:
+        """The model's distance to default on each date."""
+        values = self._risk("distance_to_default", horizon, mu, self._params)
+        return self._series(values, f"distance to default ({_measure(horizon, mu)})")
+
+    def default_probability(self, horizon: float = 1.0, mu: Mu = None) -> Series:
+        """The model's probability of default within ``horizon``, on each date."""
+        values = self._risk("default_probability", horizon, mu, self._params)
+        return self._series(values, f"default probability ({_measure(horizon, mu)})")
+
+    def assets_interval(self, alpha: float = 0.05) -> pd.DataFrame:
+        """``lower`` and ``upper`` limits for assets on each date, symmetric in logs."""
+        limits = self._interval(lambda params: np.log(self._state(params)[1]), alpha)
+        return self._limits(np.exp(limits), "assets")
+
+    def distance_to_default_interval(
+        self, horizon: float = 1.0, mu: Mu = None, alpha: float = 0.05
+    ) -> pd.DataFrame:
+        """``lower`` and ``upper`` limits for the distance to default on each date."""
+        limits = self._interval(
+            lambda at: self._risk("distance_to_default", horizon, mu, at), alpha
+        )
+        return self._limits(limits, _measure(horizon, mu))
+
+    def default_probability_interval(
+        self, horizon: float = 1.0, mu: Mu = None, alpha: float = 0.05
+    ) -> pd.DataFrame:
+        """``lower`` and ``upper`` limits for the default probability on each date.
+
+        They are symmetric in its normal quantile, and so stay between 0 and 1.
+        """
+
+        def quantile(params: Values) -> Real:
+            probability = self._risk("default_probability", horizon, mu, params)
+            return ndtri(np.clip(probability, *_PROBABILITIES))
+
+        lower, upper = ndtr(self._interval(quantile, alpha))
+        estimate = self._risk("default_probability", horizon, mu, self._params)
+        limits = np.array([np.minimum(lower, estimate), np.maximum(upper, estimate)])
+        return self._limits(limits, _measure(horizon, mu))
+
+    def to_frame(self, horizon: float = 1.0, mu: Mu = None) -> pd.DataFrame:
+        """A row for each date: equity, debt, rate, assets, barrier and both risk measures."""
+        frame = self.firm.to_frame()[["equity", "debt", "rate"]].assign(
+            assets=self._assets,
+            barrier=self._dated_model.barrier,
+            distance_to_default=self.distance_to_default(horizon, mu),
+            default_probability=self.default_probability(horizon, mu),
+        )
+        return frame.rename_axis(columns=_measure(horizon, mu))
+
+    def summary(self) -> Summary:
+        """The estimates and the last date's risk, as text."""
+        return summarise(self)
+
+    def plot(self, ax: "Axes | None" = None, *, horizon: float = 1.0, mu: Mu = None) -> "Axes":
+        """Draw the distance to default, with its 95% interval if the method has one."""
+        band = None if self._covariance is None else self.distance_to_default_interval(horizon, mu)
+        return plotting.plot_path(
+            self.distance_to_default(horizon, mu),
+            band,
+            ax,
+            label=self.firm.name,
+            ylabel="Distance to default (std. deviations)",
+            title=_measure(horizon, mu).capitalize(),
+        )
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
+    def _state(self, params: Values) -> tuple[Model, Real]:
+        if params is self._params:
+            return self._dated_model, self._assets
+        model = self._problem.model(params)
+        return model, model.implied_assets(self._problem.equity)
+
+    def _risk(self, measure: str, horizon: float, mu: Mu, params: Values) -> Real:
+        if isinstance(mu, str):
+            if mu != "estimated":
+                raise InputError(f"mu is {mu!r}. Give a number, 'estimated' or None.")
+            if "mu" not in params:
+                raise InputError(f"{self.method} does not estimate mu. Give a number for it.")
+            mu = params["mu"]
+        model, assets = self._state(params)
+        drift = None if mu is None else checked_number("mu", mu)
+        return getattr(model, measure)(assets, checked_number("horizon", horizon), drift)
+
+    def _interval(self, quantity: Callable[[Values], Real], alpha: float) -> Array:
+        if self._covariance is None:
+            cause = self._failure or "only method='mle' has them, for what it estimates"
+            raise InputError(f"This fit has no standard errors, and so no intervals: {cause}.")
+        centre = quantity(self._params)
+        slopes = []
+        for name, error in zip(self._estimated, np.sqrt(np.diag(self._covariance)), strict=True):
+            step = 1e-3 * (error if name == "mu" else min(error, self._params[name]))
+            up, down = (
+                quantity(self._params | {name: self._params[name] + move}) for move in (step, -step)
+            )
+            with np.errstate(invalid="ignore"):  # With no debt the distance is infinite.
+                slopes.append(np.where(up == down, 0.0, (up - down) / (2 * step)))
+        variance = np.einsum("it,ij,jt->t", slopes, self._covariance, slopes)
+        margin = _critical_value(alpha) * np.sqrt(variance)
+        return np.array([centre - margin, centre + margin])
+
+    def _series(self, values: Real, name: str) -> Series:
+        return pd.Series(values, self.firm._index, name=name, copy=True)
+
+    def _limits(self, limits: Array, name: str) -> pd.DataFrame:
+        return pd.DataFrame(limits.T, self.firm._index, pd.Index(["lower", "upper"], name=name))
+
+
+def _critical_value(alpha: float) -> float:
+    return float(-ndtri(checked_number("alpha", alpha, _LEVEL) / 2))
+
+
+def _measure(horizon: float, mu: Mu) -> str:
+    span = f"{horizon:.3g}-year"
+    if mu is None:
+        return f"{span}, risk-neutral"
+    return f"{span}, physical with {'estimated mu' if isinstance(mu, str) else f'mu = {mu:g}'}"

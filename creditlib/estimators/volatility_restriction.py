@@ -1,0 +1,131 @@
+r"""Two equations in two unknowns: equity's value and its volatility, on one day.
+
+.. math:: E = E(V; \sigma), \qquad \sigma_E = \sigma \frac{V}{E} \frac{\partial E}{\partial V}
+"""
+
+import dataclasses
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from creditlib._checks import (
+    MAX_VOLATILITY,
+    POSITIVE,
+    VOLATILITY,
+    Array,
+    Real,
+    checked,
+    checked_number,
+    common_shape,
+)
+from creditlib.errors import InputError
+from creditlib.estimators.moves import historical_vol
+from creditlib.estimators.problem import Problem
+from creditlib.estimators.result import Fit
+from creditlib.models.base import Model
+from creditlib.models.fields import field_values, select
+from creditlib.models.merton import Merton
+
+_WALK = 0.7
+_LOWEST_SIGMA_TO_EQUITY_VOL = 1e-12
+
+
+class AssetSolution(NamedTuple):
+    """What ``solve_assets`` returns.
+
+    Attributes:
+        assets: The market value of assets.
+        sigma: Their volatility a year.
+    """
+
+    assets: Real
+    sigma: Real
+
+
+def solve_assets(
+    equity: ArrayLike,
+    equity_vol: ArrayLike,
+    debt: ArrayLike,
+    rate: ArrayLike,
+    maturity: ArrayLike = 1.0,
+) -> AssetSolution:
+    r"""The assets and volatility at which Merton's model gives this equity and its volatility.
+
+    .. math:: E = V N(d_1) - D e^{-rT} N(d_2), \qquad \sigma_E E = \sigma V N(d_1)
+
+    Arguments broadcast.
+
+    >>> import creditlib as cl
+    >>> assets, sigma = cl.solve_assets(equity=3, equity_vol=0.8, debt=10, rate=0.05)
+    >>> round(assets, 4), round(sigma, 6)
+    (12.3954, 0.212305)
+    """
+    value = checked("equity", equity, *POSITIVE)
+    vol = checked("equity_vol", equity_vol, *VOLATILITY)
+    terms = {"debt": debt, "rate": rate, "maturity": maturity}
+    common_shape(equity=value, equity_vol=vol, **terms)
+    model = Merton(sigma=vol, **{name: checked(name, term) for name, term in terms.items()})
+    solved = dataclasses.replace(model, sigma=match_equity_vol(model, value, vol))
+    return AssetSolution(solved.implied_assets(value), solved.sigma)
+
+
+def _implied_assets(model: Model, equity: Array) -> Real:
+    return model.implied_assets(equity)
+
+
+def match_equity_vol(
+    model: Model,
+    equity: Real,
+    equity_vol: Real,
+    assets_of: Callable[[Model, Array], Real] = _implied_assets,
+) -> Array:
+    """The largest `sigma` at which the model gives equity this volatility.
+
+    There can be two. As `sigma` falls under a high barrier, implied assets close in on it, and
+    equity's volatility rises again.
+    """
+    from scipy.optimize.elementwise import find_root
+
+    shape = common_shape(equity=equity, equity_vol=equity_vol, **field_values(model))
+    values, vols = (np.broadcast_to(x, shape).ravel() for x in (equity, equity_vol))
+
+    def excess(sigma: Array, rows: NDArray[np.intp]) -> Array:
+        trial = dataclasses.replace(select(model, shape, rows.astype(int)), sigma=sigma)
+        value, vol = values[rows.astype(int)], vols[rows.astype(int)]
+        return np.asarray(trial._equity_vol(assets_of(trial, value), value) / vol - 1)
+
+    every_row = np.arange(len(values))
+    low = np.minimum(4 * vols, MAX_VOLATILITY)
+    high = low.copy()
+    rows = every_row
+    while len(rows := rows[excess(low[rows], rows) >= 0]):
+        high[rows], low[rows] = low[rows], _WALK * low[rows]
+        rows = rows[low[rows] > _LOWEST_SIGMA_TO_EQUITY_VOL * vols[rows]]
+    root = find_root(excess, (low, high), args=(every_row,), tolerances={"xrtol": 1e-13})
+    solved = root.success & (np.abs(root.f_x) < 1e-6)
+    if not solved.all():
+        row = np.argmin(solved)
+        raise InputError(
+            f"No asset volatility makes {type(model).__name__} give equity of {values[row]:g} a "
+            f"volatility of {vols[row]:g}. Check the units of equity and debt, and the barrier."
+        )
+    return root.x.reshape(shape)
+
+
+def sigma_on_last_date(
+    problem: Problem, equity_vol: float, assets_of: Callable[[Model, Array], Real] = _implied_assets
+) -> float:
+    model = select(problem.model({"sigma": 1.0}), problem.equity.shape, -1)
+    return float(match_equity_vol(model, problem.equity[-1], equity_vol, assets_of))
+
+
+def volatility_restriction(problem: Problem, *, equity_vol: float | None = None) -> Fit:
+    if equity_vol is None:
+        problem.require_variation()
+        equity_vol = historical_vol(problem, problem.equity)
+    equity_vol = checked_number("equity_vol", equity_vol, *VOLATILITY)
+    params = {"sigma": problem.held.get("sigma") or sigma_on_last_date(problem, equity_vol)}
+    note = f"Solved on the last date, with an equity volatility of {equity_vol:.4f}."
+    return Fit(problem, "volatility_restriction", params | problem.held, notes=[note])

@@ -1,0 +1,1 @@
+"""What is observed about a firm: given by the user, bundled with the package, or simulated."""

@@ -1,0 +1,112 @@
+"""Lines up numbers, arrays and dated series with a firm's prices, never looking ahead."""
+
+import datetime
+import re
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from creditlib._checks import Array, as_floats
+from creditlib.errors import InputError
+
+Index: TypeAlias = "pd.Index[Any]"
+Series: TypeAlias = "pd.Series[float]"
+
+_ISO_DATE = re.compile(r"\d{4}-\d\d")
+
+
+def place(label: Any) -> str:
+    """Where a value is, as a message says it."""
+    return f" on {label:%Y-%m-%d}" if isinstance(label, pd.Timestamp) else f" in row {label}"
+
+
+def as_dates(name: str, labels: Index) -> pd.DatetimeIndex | None:
+    """The labels as local calendar days, or None if they are not meant as dates."""
+    if isinstance(labels, pd.PeriodIndex):
+        labels = labels.to_timestamp(how="end")
+    if not isinstance(labels, pd.DatetimeIndex):
+        if len(labels) == 0 or not isinstance(labels[0], str | datetime.date | np.datetime64):
+            return None
+        labels = pd.DatetimeIndex([_as_date(name, label) for label in labels])
+    if labels.hasnans:
+        raise InputError(f"{name} has no date in row {np.argmax(labels.isna())}. Drop that row.")
+    return labels.tz_localize(None).normalize()
+
+
+def _as_date(name: str, label: Any) -> pd.Timestamp:
+    try:
+        if not isinstance(label, str) or _ISO_DATE.match(label):
+            return pd.Timestamp(label).tz_localize(None)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(
+        f"{name} has the label {label!r}, which is not a date in the form 2015-07-27. "
+        "Convert the labels with pandas.to_datetime, giving their format."
+    )
+
+
+def dates_of(name: str, value: Any) -> pd.DatetimeIndex | None:
+    """The dates of a dated Series, each of which must appear once."""
+    dates = as_dates(name, value.index) if isinstance(value, pd.Series) else None
+    if dates is not None and dates.has_duplicates:
+        raise InputError(
+            f"{name} has more than one value{place(dates[dates.duplicated()][0])}. Keep one a day."
+        )
+    return dates
+
+
+def align(name: str, value: Any, index: Index) -> Array:
+    """One value for each row of `index`.
+
+    A dated value holds from its date until the next one, and rows before the first are NaN.
+    """
+    values = as_floats(name, value)
+    dates = dates_of(name, value)
+    if dates is not None and isinstance(index, pd.DatetimeIndex):
+        known = pd.Series(values, dates).dropna().sort_index()
+        return known.reindex(index, method="ffill").to_numpy(dtype=np.float64)
+    if values.shape not in ((), (len(index),)):
+        raise InputError(
+            f"{name} has shape {values.shape}, but there are {len(index)} prices. Give one number "
+            "or one for each price, or give both the prices and this as Series with dates."
+        )
+    return np.broadcast_to(values, len(index))
+
+
+def require_known(name: str, values: Array, index: Index) -> None:
+    missing = np.isnan(values)
+    if not missing.any():
+        return
+    if missing[0] and not missing.all():
+        first = place(index[~missing][0])
+        raise InputError(
+            f"{name} is not known{place(index[0])}: its first value is{first}. "
+            "Start the prices there, or give an earlier value."
+        )
+    raise InputError(f"{name} is missing{place(index[missing][0])}. Give a value for it.")
+
+
+def break_flags(breaks: Any, index: Index) -> NDArray[np.bool_]:
+    """Marks rows from dates, row numbers or a mask. A date with no price marks the next row."""
+    given = pd.Index(list(breaks) if np.ndim(breaks) or isinstance(breaks, set) else [breaks])
+    flags = np.zeros(len(index), dtype=bool)
+    dated = isinstance(index, pd.DatetimeIndex)
+    if given.empty:
+        return flags
+    if given.dtype == bool:
+        return align("breaks", given.to_numpy(), index) > 0
+    if pd.api.types.is_integer_dtype(given):
+        rows = (pd.RangeIndex(len(index)) if dated else index).get_indexer(given)
+        if np.any(rows < 0):
+            raise InputError(f"breaks names row {given[rows < 0][0]}, which the prices lack.")
+        flags[rows] = True
+        return flags
+    dates = as_dates("breaks", given)
+    if dates is None or not dated:
+        raise InputError("breaks must be row numbers, or dates if the prices have dates.")
+    order = index.argsort()
+    following = index[order].searchsorted(dates)
+    flags[order[following[following < len(index)]]] = True
+    return flags

@@ -1,0 +1,69 @@
+"""Builds the bundled firms from the files in `data/`."""
+
+import numpy as np
+import pandas as pd
+
+from creditlib._resources import bundled
+from creditlib.errors import InputError
+from creditlib.inputs.alignment import Series, align
+from creditlib.inputs.firm import Firm
+
+_FIRMS = ("amd", "ibm")
+_SHARE_OF_OTHER_LIABILITIES = {"kmv": 0.5, "total": 1.0}
+
+
+def load_firm(name: str, *, default_point: str = "kmv", rate: str | float = "bill") -> Firm:
+    """A real firm, in millions of dollars, as an investor could have known it on each day.
+
+    Share counts, liabilities, interest and dividends take effect on the day that they were filed,
+    and those days are the firm's ``breaks``.
+
+    >>> import creditlib as cl
+    >>> cl.datasets.load_firm("amd")["2015"]
+    <Firm AMD: 252 prices, 2015-01-02 to 2015-12-31>
+
+    Args:
+        name: ``"amd"`` (2012 to November 2018) or ``"ibm"`` (2010 to February 2013).
+        default_point: What counts as debt: ``"kmv"`` is current liabilities plus half of the
+            others, and ``"total"`` is all liabilities.
+        rate: ``"bill"`` for the one-month Treasury bill, ``"aaa"`` for Moody's Aaa yield, or a
+            decimal. The bill rate is zero for most of 2013 to 2015.
+    """
+    ticker = str(name).lower()
+    if ticker not in _FIRMS:
+        raise InputError(f"There is no bundled firm {name!r}. Choose 'amd' or 'ibm'.")
+    if default_point not in _SHARE_OF_OTHER_LIABILITIES:
+        raise InputError(
+            f"default_point is {default_point!r}. Choose 'kmv' (current liabilities plus half of "
+            "the others) or 'total'."
+        )
+    close = _read(f"{ticker}-prices", "date")["close"]
+    accounts = _read(f"{ticker}-accounts", "filed")
+    flows = _read("interest-and-dividends", "filed")
+    flows = flows[flows["ticker"] == ticker.upper()]
+    current = accounts["current_liabilities"]
+    other = accounts["total_liabilities"] - current
+    return Firm(
+        close * align("shares", accounts["shares"], close.index),
+        debt=current + _SHARE_OF_OTHER_LIABILITIES[default_point] * other,
+        rate=_rate(rate) if isinstance(rate, str) else rate,
+        coupon=flows["interest_expense"],
+        dividends=flows["dividends_paid"],
+        breaks=accounts.index,
+        name=ticker.upper(),
+    )
+
+
+def _read(stem: str, dates: str) -> pd.DataFrame:
+    return pd.read_csv(bundled("data") / f"{stem}.csv", index_col=dates, parse_dates=[dates])
+
+
+def _rate(kind: str) -> Series:
+    rates = _read("rates", "month")
+    if kind == "bill":
+        # A bill's return for a month is fixed when it is bought, at the start.
+        return 12 * (rates["bill"] / 100).map(np.log1p)
+    if kind == "aaa":
+        # A month's yield is known only once the month is over. Bond yields compound twice a year.
+        return 2 * (rates["aaa"] / 200).map(np.log1p).shift(1)
+    raise InputError(f"rate is {kind!r}. Choose 'bill', 'aaa' or a decimal such as 0.02.")

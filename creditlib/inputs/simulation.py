@@ -1,0 +1,160 @@
+"""Simulated assets and firms, under any model."""
+
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from creditlib._brownian import bridge_survival
+from creditlib._checks import POSITIVE, Array, checked_count, checked_number
+from creditlib.errors import InputError
+from creditlib.inputs.alignment import Series
+from creditlib.inputs.clock import TRADING_DAYS
+from creditlib.inputs.firm import Firm
+from creditlib.models.base import Model
+from creditlib.models.fields import field_values, select
+
+Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
+
+_ATTEMPTS_AT_SURVIVAL = 10_000
+
+
+class AssetPaths(NamedTuple):
+    """What ``simulate_assets`` returns.
+
+    Attributes:
+        times: The dates in years, from 0.
+        assets: A row for each path and a column for each date. A path stays at the barrier from
+            its default on.
+        default_time: For each path, the first date by which it had touched the barrier, or
+            infinity. Always infinity without first passage.
+    """
+
+    times: Array
+    assets: Array
+    default_time: Array
+
+
+class SimulatedFirm(Firm):
+    """A firm whose assets are known, so that an estimate can be compared with the truth."""
+
+    _entered_by_hand = False
+
+    @property
+    def true_assets(self) -> Series:
+        """The assets from which the equity was priced."""
+        return self._series("true_assets")
+
+
+def simulate_assets(
+    model: Model,
+    assets: float = 100.0,
+    *,
+    periods: int = TRADING_DAYS,
+    periods_per_year: float = TRADING_DAYS,
+    paths: int = 1,
+    mu: float | None = None,
+    continuous: bool = True,
+    seed: Seed = None,
+) -> AssetPaths:
+    """Draw paths of assets from the model's own law, with no discretisation error.
+
+    The model describes the firm on every date, so a number for ``maturity`` is debt that is
+    rolled over. For a field that changes, such as a maturity that runs down, give one value for
+    each of the ``periods + 1`` dates.
+
+    >>> import creditlib as cl
+    >>> model = cl.BlackCox(sigma=0.3, debt=70, rate=0.03, covenant=70)
+    >>> cl.simulate_assets(model, 100, periods=12, periods_per_year=12, paths=5).assets.shape
+    (5, 13)
+
+    Args:
+        model: Any model.
+        assets: Their value at the start.
+        periods: The number of steps.
+        periods_per_year: Steps in a year.
+        paths: How many paths to draw.
+        mu: The expected total return on assets; ``None`` is risk-neutral.
+        continuous: Whether a touch of the barrier between two dates counts. It is drawn from the
+            Brownian bridge. If false, the barrier is checked only on the dates.
+        seed: The only source of randomness.
+    """
+    if not isinstance(model, Model):
+        raise InputError("model must have its fields set, as in Merton(sigma=0.3, debt=70, ...).")
+    dates, paths = checked_count("periods", periods) + 1, checked_count("paths", paths)
+    per_year = checked_number("periods_per_year", periods_per_year, *POSITIVE)
+    start = checked_number("assets", assets, *POSITIVE)
+    for name, value in field_values(model).items():
+        if np.shape(value) not in ((), (dates,)):
+            raise InputError(
+                f"{name} has shape {np.shape(value)}. Give one number, or one for each of the "
+                f"{dates} dates."
+            )
+    law = model._law(model._checked_mu(None if mu is None else checked_number("mu", mu)))
+    drift, vol, floor = (np.broadcast_to(x, dates) for x in (law.drift, law.vol, model._floor))
+    if start <= floor[0]:
+        raise InputError(f"assets are {start:g}, but must start above the barrier, {floor[0]:g}.")
+
+    random = np.random.default_rng(seed)
+    variance = vol[:-1] ** 2 / per_year
+    moves = drift[:-1] / per_year + np.sqrt(variance) * random.standard_normal((paths, dates - 1))
+    state = law.state(start) + np.cumsum(np.pad(moves, ((0, 0), (1, 0))), axis=1)
+    distance = state - law.state(floor)
+    touched = distance <= 0
+    if continuous and model.first_passage:
+        with np.errstate(over="ignore"):
+            survival = bridge_survival(distance[:, :-1], distance[:, 1:], variance)
+        touched[:, 1:] |= random.random(moves.shape) >= survival
+
+    times = np.arange(dates) / per_year
+    first = np.argmax(touched, axis=1)
+    values = np.where(
+        np.logical_or.accumulate(touched, axis=1), floor[first, None], law.assets(state)
+    )
+    values[:, 0] = start
+    return AssetPaths(times, values, np.where(touched.any(axis=1), times[first], np.inf))
+
+
+def simulate_firm(
+    model: Model,
+    assets: float = 100.0,
+    *,
+    periods: int = TRADING_DAYS,
+    periods_per_year: float = TRADING_DAYS,
+    mu: float | None = None,
+    survivor: bool = True,
+    seed: Seed = None,
+) -> SimulatedFirm:
+    """Draw one path of assets, as ``simulate_assets`` does, and price equity along it.
+
+    With ``survivor``, a path that defaults is drawn again, as a sample of listed firms would
+    leave it out. Otherwise the firm's prices end on the last date before its default.
+
+    >>> import creditlib as cl
+    >>> cl.simulate_firm(cl.Merton(sigma=0.3, debt=70, rate=0.03), mu=0.08, seed=1)
+    <SimulatedFirm: 253 undated prices>
+    """
+    random = np.random.default_rng(seed)
+    for _ in range(_ATTEMPTS_AT_SURVIVAL):
+        times, paths, default_time = simulate_assets(
+            model, assets, periods=periods, periods_per_year=periods_per_year, mu=mu, seed=random
+        )
+        alive = times < default_time[0]
+        if alive.all() or not survivor:
+            break
+    else:
+        raise InputError(
+            f"None of {_ATTEMPTS_AT_SURVIVAL:,} paths survived. Start further from the barrier, "
+            "shorten the sample, or pass survivor=False."
+        )
+    living = select(model, times.shape, alive)
+    true_assets = paths[0, alive]
+    firm = SimulatedFirm(
+        living.equity_value(true_assets),
+        debt=getattr(living, "debt", living.barrier),
+        rate=living.rate,
+        coupon=getattr(living, "coupon", None),
+        times=times[alive],
+        breaks=(),
+    )
+    firm._columns["true_assets"] = true_assets[firm._index]
+    return firm

@@ -1,0 +1,238 @@
+"""What every model has in common, and all that an estimator may ask of one."""
+
+import inspect
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from creditlib import _brownian as brownian
+from creditlib._checks import (
+    FINITE,
+    POSITIVE,
+    Array,
+    Real,
+    checked,
+    checked_horizon,
+    common_shape,
+    numeric,
+)
+from creditlib._compiler import ndtr
+from creditlib.errors import InputError, warn
+from creditlib.models.bond import Bond
+from creditlib.models.fields import field_values, settle_fields
+from creditlib.models.inversion import invert_with_numpy
+from creditlib.models.law import Law
+
+_IMPLAUSIBLE_MU = 2.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Model(ABC):
+    """A map from the value of a firm's assets to prices and default risk.
+
+    Fields and arguments broadcast as NumPy's do, and scalars give a float.
+
+    A model of your own needs three things: ``first_passage``, a ``barrier`` and a vectorised
+    ``equity_value``. It inherits the fields ``sigma`` and ``rate`` and may add any others. Its
+    assets follow a geometric Brownian motion, and a field named ``payout`` slows their growth.
+    Every estimator can then fit it.
+
+    >>> from dataclasses import dataclass
+    >>> import numpy as np
+    >>> import creditlib as cl
+    >>> @dataclass(frozen=True, kw_only=True, eq=False)
+    ... class NetWorth(cl.Model):
+    ...     "Creditors take over as soon as assets fall to the debt."
+    ...     debt: float
+    ...     first_passage = True
+    ...     @property
+    ...     def barrier(self):
+    ...         return self.debt
+    ...     def equity_value(self, assets):
+    ...         return np.maximum(assets - self.debt, 0)
+    >>> round(NetWorth(sigma=0.2, rate=0.03, debt=70).implied_assets(30), 6)
+    100.0
+
+    Attributes:
+        sigma: Volatility of assets, as a decimal a year.
+        rate: Risk-free rate, as a continuously compounded decimal a year.
+    """
+
+    sigma: Real
+    rate: Real
+
+    first_passage: ClassVar[bool]
+    """Whether the firm defaults as soon as assets touch the barrier, or only at a due date."""
+
+    def __post_init__(self) -> None:
+        self._check_declaration()
+        settle_fields(self)
+
+    @classmethod
+    def _check_declaration(cls) -> None:
+        if not hasattr(cls, "first_passage"):
+            raise InputError(
+                f"{cls.__name__} must say how it defaults: set first_passage = True in the class "
+                "if touching the barrier is default, and False if only a due date can be."
+            )
+        undecorated = "__dataclass_fields__" not in vars(cls)
+        if undecorated and set(inspect.get_annotations(cls)) - {"first_passage"}:
+            raise InputError(
+                f"{cls.__name__} declares fields but is not a dataclass. Put "
+                "@dataclass(frozen=True, kw_only=True, eq=False) above the class."
+            )
+
+    @property
+    @abstractmethod
+    def barrier(self) -> Real:
+        """The level of assets that means default today."""
+
+    @abstractmethod
+    def equity_value(self, assets: ArrayLike) -> Real:
+        """The market value of equity, :math:`E(V)`."""
+
+    @numeric
+    def delta(self, assets: ArrayLike) -> Real:
+        r"""How much equity gains for one unit of assets, :math:`\partial E / \partial V`."""
+        value = self._checked_assets(assets)
+        gap = value - self._floor
+        step = np.where(gap > 0, np.minimum(1e-6 * value, gap / 2), 0.0)
+        up, down = value + step, value - step
+        return np.where(gap > 0, (self.equity_value(up) - self.equity_value(down)) / (up - down), 0)
+
+    @numeric
+    def equity_vol(self, assets: ArrayLike) -> Real:
+        r"""The volatility of equity, :math:`\sigma \frac{V}{E} \frac{\partial E}{\partial V}`."""
+        value = self._checked_assets(assets)
+        equity = self.equity_value(value)
+        if np.any(equity <= 0):
+            raise InputError("assets are so low that equity is worthless, and has no volatility.")
+        return self._equity_vol(value, equity)
+
+    @numeric
+    def implied_assets(self, equity: ArrayLike) -> Real:
+        """The assets at which ``equity_value`` is ``equity``, on its rising branch."""
+        wanted = checked("equity", equity, *POSITIVE)
+        target = np.broadcast_to(wanted, common_shape(equity=wanted, **field_values(self)))
+        assets = self._invert(target)
+        if np.isnan(assets).any():
+            raise InputError(
+                f"No asset value gives equity of {target[np.isnan(assets)][0]:g} in "
+                f"{type(self).__name__}. Check that equity and debt are in the same unit, and that "
+                "equity_value reaches this value while it rises with assets."
+            )
+        return assets
+
+    @numeric
+    def log_distance(self, assets: ArrayLike) -> Real:
+        r"""The plain distance to the barrier, :math:`\ln(V/B)`."""
+        return brownian.log_ratio(self._checked_assets(assets), self.barrier)
+
+    @numeric
+    def distance_to_default(
+        self, assets: ArrayLike, horizon: ArrayLike, mu: ArrayLike | None = None
+    ) -> Real:
+        r"""Standard deviations between today's barrier and expected log assets at ``horizon``.
+
+        .. math:: \frac{\ln(V/B) + (\mu - \delta - \sigma^2/2)\,t}{\sigma\sqrt t}
+
+        ``mu`` is the expected total return on assets; ``None`` means risk-neutral.
+        """
+        distance = self.log_distance(self._checked_assets(assets, horizon=horizon, mu=mu))
+        law = self._law(self._checked_mu(mu))
+        return brownian.score(distance, law.drift, law.vol, checked("horizon", horizon, *POSITIVE))
+
+    @numeric
+    def default_probability(
+        self, assets: ArrayLike, horizon: ArrayLike, mu: ArrayLike | None = None
+    ) -> Real:
+        r"""The probability of default by ``horizon``; risk-neutral if ``mu`` is ``None``.
+
+        A first-passage model counts every touch of the barrier. Any other treats the debt as due
+        at ``horizon``, which gives :math:`N(-\text{distance to default})`. That is no survival
+        curve: it can fall as the horizon grows.
+        """
+        value = self._checked_assets(assets, horizon=horizon, mu=mu)
+        law = self._law(self._checked_mu(mu))
+        return self._default_probability(value, checked_horizon(horizon, FINITE), law)
+
+    @numeric
+    def bond_price(self, assets: ArrayLike, bond: Bond) -> Real:
+        r"""The price of a small bond, per unit of face value.
+
+        .. math:: \sum_i c_i\, e^{-r t_i} Q(\tau > t_i)
+                  + R\, \mathbb{E}^Q\left[e^{-r\tau};\ \tau \le t_n\right]
+
+        Without first passage the firm's debt is treated as due when the bond matures, as in
+        ``default_probability``. Only the last payment is then at risk.
+        """
+        if not isinstance(bond, Bond):
+            raise InputError("bond must be a Bond, such as Bond(coupon_rate=0.05, maturity=5).")
+        value = self._checked_assets(assets, bond_maturity=bond.maturity)
+        law = self._law(self.rate)
+        price = bond.recovery * self._default_claim(value, bond.maturity)
+        for date, amount in bond._payments():
+            at_risk = self.first_passage | (date == bond.maturity)
+            survival = 1 - at_risk * self._default_probability(value, date, law)
+            price = price + amount * np.exp(-self.rate * date) * survival
+        return price
+
+    def _law(self, mu: Real) -> Law:
+        growth = mu - getattr(self, "payout", 0.0)
+        return Law(brownian.log_drift(growth, self.sigma), self.sigma)
+
+    @property
+    def _floor(self) -> Real:
+        """The assets of a living firm are above this."""
+        return self.barrier if self.first_passage else 0.0
+
+    @property
+    def _longest_horizon(self) -> Real:
+        return np.inf
+
+    def _default_probability(self, assets: Real, horizon: Real, law: Law) -> Real:
+        distance = brownian.log_ratio(assets, self.barrier)
+        if self.first_passage:
+            return brownian.failure(distance, distance, law.drift, law.vol, horizon)
+        return ndtr(-brownian.score(distance, law.drift, law.vol, horizon))
+
+    def _default_claim(self, assets: Real, horizon: Real) -> Real:
+        """The present value of 1 paid at default, if that comes by `horizon`."""
+        law = self._law(self.rate)
+        if self.first_passage:
+            distance = brownian.log_ratio(assets, self.barrier)
+            return brownian.passage_claim(distance, law.drift, law.vol, self.rate, horizon)
+        return np.exp(-self.rate * horizon) * self._default_probability(assets, horizon, law)
+
+    def _equity_vol(self, assets: Real, equity: Real) -> Real:
+        law = self._law(self.rate)
+        return law.vol * law.assets_slope(assets) * self.delta(assets) / equity
+
+    def _invert(self, equity: Array) -> Array:
+        def equity_and_delta(assets: Array) -> tuple[Real, Real]:
+            return self.equity_value(assets), self.delta(assets)
+
+        return invert_with_numpy(equity_and_delta, equity, self._floor, self._guess(equity))
+
+    def _guess(self, equity: Array) -> Real:
+        return self.barrier + np.maximum(equity, 1e-6 * self.barrier)
+
+    def _checked_assets(self, assets: ArrayLike, **others: ArrayLike | None) -> Real:
+        value = checked("assets", assets, *POSITIVE)
+        common_shape(assets=value, **others, **field_values(self))
+        return value
+
+    def _checked_mu(self, mu: ArrayLike | None) -> Real:
+        if mu is None:
+            return self.rate
+        value = checked("mu", mu, FINITE)
+        # Only a warning, because a drift estimated from a short sample can be this wild.
+        if (largest := np.max(np.abs(value), initial=0)) >= _IMPLAUSIBLE_MU:
+            warn(
+                f"mu means a move of {largest:.0%} a year. If it is in per cent, give a decimal, "
+                "such as 0.08 for 8%."
+            )
+        return value

@@ -1,0 +1,66 @@
+"""What each field of a model may hold. A name means the same thing in every model."""
+
+import dataclasses
+import numbers
+from typing import Any
+
+import numpy as np
+
+from creditlib._checks import (
+    ABOVE_ZERO,
+    FRACTION,
+    NON_NEGATIVE,
+    RATE,
+    VOLATILITY,
+    ZERO_OR_MORE,
+    Rule,
+    checked,
+    common_shape,
+)
+
+RULES: dict[str, tuple[Rule, ...]] = {
+    "sigma": VOLATILITY,
+    "rate": RATE,
+    "debt": NON_NEGATIVE,
+    "maturity": (ABOVE_ZERO,),
+    "payout": (*RATE, ZERO_OR_MORE),
+    "covenant": NON_NEGATIVE,
+    "covenant_growth": RATE,
+    "coupon_rate": (*RATE, ZERO_OR_MORE),
+    "recovery": FRACTION,
+}
+
+
+def field_values(instance: Any) -> dict[str, Any]:
+    fields = dataclasses.fields(instance)
+    return {field.name: getattr(instance, field.name) for field in fields if field.init}
+
+
+def settle_fields(instance: Any) -> None:
+    """Check a frozen dataclass's fields, and store each as a float or a read-only array.
+
+    A field of a user's model that has no rule here is left alone unless it is an array.
+    """
+    settled = {}
+    for name, given in field_values(instance).items():
+        is_array = hasattr(given, "__array__") and not isinstance(given, numbers.Number)
+        if name in RULES or is_array:
+            value = checked(name, given, *RULES.get(name, ()))
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+                settled[name] = value
+            else:
+                value = float(value)
+            object.__setattr__(instance, name, value)
+    if len(settled) > 1:
+        common_shape(**settled)
+
+
+def select(instance: Any, shape: tuple[int, ...], index: Any) -> Any:
+    """A copy whose array fields are broadcast to `shape`, flattened and cut down to `index`."""
+    arrays = {
+        name: np.broadcast_to(value, shape).flat[index]
+        for name, value in field_values(instance).items()
+        if isinstance(value, np.ndarray)
+    }
+    return dataclasses.replace(instance, **arrays)

@@ -1,0 +1,87 @@
+"""Finds the assets that give an observed equity value: the inner loop of every estimator.
+
+The unknown is the gap between assets and their floor (a first-passage barrier, or zero). Log
+equity is nearly linear in the log of that gap, so Newton's method runs on those two, inside a
+bracket. One step serves both the compiled loop and the NumPy loop for users' models. Both loops
+give NaN where they find no root, and `Model.implied_assets` turns that into an error.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from creditlib._checks import Array, Real
+from creditlib._compiler import compile_loop, formula, source_digest, where
+
+Kernel = Callable[..., tuple[Real, Real]]
+
+_MAX_STEPS = 200
+
+
+@formula
+def _step(
+    gap: Real, low: Real, high: Real, floor: Real, value: Real, delta: Real, target: Real
+) -> tuple[Any, Any, Any, Any]:
+    # Where equity falls as assets rise, the root that we want lies further up.
+    too_high = (value > target) & (delta > 0)
+    low, high = where(too_high, low, gap), where(too_high, gap, high)
+    newton = gap * np.exp(np.log(target / value) * value / (delta * gap))
+    # Newton's error is about the square of its last step, so this leaves only rounding.
+    done = (np.abs(newton - gap) <= 1e-9 * gap + 1e-14 * floor) & (delta > 0) & (value > 0)
+    inside = (newton > np.maximum(low, gap / 1e3)) & (newton < np.minimum(high, gap * 1e3))
+    bisection = where(high == np.inf, 4 * low, where(low == 0, high / 4, np.sqrt(low * high)))
+    return where(done | inside, newton, bisection), low, high, done
+
+
+def invert_with_numpy(
+    equity_and_delta: Callable[[Array], tuple[Real, Real]], equity: Array, floor: Real, guess: Real
+) -> Array:
+    gap = np.broadcast_to(guess - floor, equity.shape)
+    low, high = np.zeros(equity.shape), np.full(equity.shape, np.inf)
+    settled = np.zeros(equity.shape, dtype=bool)
+    for _ in range(_MAX_STEPS):
+        value, delta = equity_and_delta(floor + gap)
+        moved, low, high, done = _step(gap, low, high, floor, value, delta, equity)
+        gap = np.where(settled, gap, moved)
+        settled = settled | done
+        if settled.all():
+            break
+    return np.where(settled, floor + gap, np.nan)
+
+
+@functools.cache
+def _compiled_loop(kernel: Kernel, width: int) -> Callable[[Array], Array]:
+    # The module and not its function: a numba intrinsic in the closure would defeat the cache.
+    from numba.np.unsafe import ndarray
+
+    digest = source_digest()
+
+    def loop(table: Array) -> Array:
+        assert digest  # Puts the digest in the closure, and so in the key of numba's cache.
+        assets = np.full(len(table), np.nan)
+        for row in range(len(table)):
+            values = ndarray.to_fixed_tuple(table[row], width)
+            target, floor, guess = values[:3]
+            gap, low, high = guess - floor, 0.0, np.inf
+            for _ in range(_MAX_STEPS):
+                value, delta = kernel(floor + gap, *values[3:])
+                gap, low, high, done = _step(gap, low, high, floor, value, delta, target)
+                if done:
+                    assets[row] = floor + gap
+                    break
+        return assets
+
+    return compile_loop(loop)
+
+
+def invert_compiled(
+    kernel: Kernel, arguments: tuple[Real, ...], equity: Array, floor: Real, guess: Real
+) -> Array:
+    columns = (equity, floor, guess, *arguments)
+    table = np.empty((*equity.shape, len(columns)))
+    for position, column in enumerate(columns):
+        table[..., position] = column
+    loop = _compiled_loop(kernel, len(columns))
+    return loop(table.reshape(-1, len(columns))).reshape(equity.shape)

@@ -1,0 +1,30 @@
+"""How a model's state moves from one date to the next."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from creditlib._checks import Real
+
+
+@dataclass(frozen=True)
+class Law:
+    """The state, here log assets, is a Brownian motion with this drift and volatility a year.
+
+    Estimators and simulation know a model's dynamics through this class alone. They rely on the
+    drift rising one for one with the `mu` that the law was made for.
+    """
+
+    drift: Real
+    vol: Real
+
+    def state(self, assets: Real) -> Real:
+        with np.errstate(divide="ignore"):  # A barrier of zero is a state of minus infinity.
+            return np.log(assets)
+
+    def assets(self, state: Real) -> Real:
+        return np.exp(state)
+
+    def assets_slope(self, assets: Real) -> Real:
+        """The derivative of assets with respect to the state."""
+        return assets

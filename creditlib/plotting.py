@@ -1,0 +1,75 @@
+"""The look of the book's figures. matplotlib is imported only when something is drawn."""
+
+import sys
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["COLOURS", "use_style"]
+
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+"""Six of Okabe and Ito's colours, which colour-blind readers can tell apart."""
+
+GREY = "#7F7F7F"
+
+_STYLE: dict[Any, Any] = {
+    "figure.figsize": (6.4, 3.6),
+    "figure.constrained_layout.use": True,
+    "font.size": 11.5,
+    "axes.titlesize": "medium",
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": GREY,
+    "grid.alpha": 0.2,
+    "lines.linewidth": 2,
+    "legend.frameon": False,
+    "legend.fontsize": 10.5,
+    "date.converter": "concise",
+}
+
+
+def use_style() -> None:
+    """Give every later matplotlib figure the book's style."""
+    import matplotlib.pyplot as plt
+    from cycler import cycler
+
+    plt.rcParams.update(_STYLE)
+    plt.rcParams["axes.prop_cycle"] = cycler(color=COLOURS)
+    if "ipykernel" in sys.modules:
+        from matplotlib_inline.backend_inline import set_matplotlib_formats
+
+        set_matplotlib_formats("retina")
+
+
+def plot_path(
+    path: "pd.Series[float]",
+    band: pd.DataFrame | None,
+    ax: "Axes | None",
+    *,
+    label: str | None,
+    ylabel: str,
+    title: str,
+) -> "Axes":
+    import matplotlib.pyplot as plt
+
+    if ax is None:
+        _, ax = plt.subplots(layout="constrained")
+    # matplotlib would read a name between dollar signs as mathematics.
+    (line,) = ax.plot(path, label=label and str(label).replace("$", r"\$"))
+    if band is not None:
+        ax.fill_between(
+            band.index, band["lower"], band["upper"], color=line.get_color(), alpha=0.2, linewidth=0
+        )
+    ax.set_xlabel("Date" if isinstance(path.index, pd.DatetimeIndex) else "Observation")
+    ax.set_ylabel(ylabel)
+    ax.set_title(title)
+    if label:
+        ax.legend()
+    return ax

@@ -1,0 +1,122 @@
+"""What must hold for every model with every method."""
+
+import pickle
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from own_models import EVERY_MODEL, PlainMerton, example
+
+import creditlib as cl
+from creditlib.estimators.fitting import METHODS
+
+every_method = pytest.mark.parametrize("method", METHODS)
+every_model = pytest.mark.parametrize("model", EVERY_MODEL)
+
+
+def simulated(model, **options):
+    return cl.simulate_firm(example(model), 110, **{"mu": 0.08, "seed": 4} | options)
+
+
+@every_model
+@every_method
+def test_a_result_is_whole_and_consistent(model, method):
+    firm = simulated(model)
+    result = cl.fit(firm, model, method, assume=EVERY_MODEL[model])
+    assert result.converged
+    assert type(result.model) is model
+    assert result.model.sigma == result.params["sigma"]
+    assert result.std_errors.index.equals(result.params.index)
+    assert result.std_errors.notna().all() == (method == "mle")
+    frame = result.to_frame(2, mu=0.05)
+    assert frame.shape == (253, 7)
+    assert np.isfinite(frame).all().all()
+    last = frame.iloc[-1]
+    assert last["default_probability"] == result.model.default_probability(last["assets"], 2, 0.05)
+    assert last["distance_to_default"] == result.model.distance_to_default(last["assets"], 2, 0.05)
+    if method != "proxy":
+        assert result.model.equity_value(frame["assets"].to_numpy()) == pytest.approx(firm.equity)
+    assert model.__name__ in result.summary()
+    assert pickle.loads(pickle.dumps(result)).summary() == result.summary()
+    assert result.plot().lines[0].get_ydata() == pytest.approx(result.distance_to_default())
+    plt.close()
+
+
+@every_model
+@pytest.mark.parametrize("method", ["kmv", "mle"])
+def test_known_parameters_are_recovered(model, method):
+    firm = simulated(model, periods=10_000, periods_per_year=5000)
+    result = cl.fit(firm, model, method, assume=EVERY_MODEL[model])
+    assert result.params["sigma"] == pytest.approx(0.25, rel=0.025)
+    assert result.assets.to_numpy() == pytest.approx(firm.true_assets, rel=0.01)
+    growth = np.log(firm.true_assets.iloc[-1] / 110) / 2
+    realised_mu = growth + 0.25**2 / 2 + EVERY_MODEL[model].get("payout", 0)
+    plain = {"survivorship": False} if method == "mle" else {}
+    result = cl.fit(firm, model, method, assume=EVERY_MODEL[model], **plain)
+    assert result.params["mu"] == pytest.approx(realised_mu, abs=0.01)
+
+
+@every_model
+@every_method
+@pytest.mark.parametrize("unit", [1e-6, 1e9])
+def test_no_answer_depends_on_the_currency_unit(model, method, unit):
+    firm, assume = simulated(model), EVERY_MODEL[model]
+    result = cl.fit(firm, model, method, assume=assume)
+    if "covenant" in assume:
+        assume = assume | {"covenant": assume["covenant"] * unit}
+    scaled = cl.fit(cl.Firm(firm.equity * unit, 70 * unit, 0.04), model, method, assume=assume)
+    assert scaled.params.to_numpy() == pytest.approx(result.params, abs=1e-6)
+    assert scaled.loglik == pytest.approx(result.loglik, nan_ok=True)
+
+
+@every_method
+def test_a_plain_numpy_model_gets_the_built_in_answer(method):
+    firm = cl.datasets.load_firm("amd")["2015"]
+    own, built_in = (cl.fit(firm, model, method) for model in (PlainMerton, "merton"))
+    assert own.params.to_numpy() == pytest.approx(built_in.params, abs=1e-6)
+    assert own.std_errors.to_numpy() == pytest.approx(built_in.std_errors, rel=1e-3, nan_ok=True)
+
+
+@every_method
+def test_debt_that_steps_up_at_a_filing_does_not_inflate_sigma(method):
+    firm = simulated(cl.Merton)
+    dates = pd.bdate_range("2021-01-04", periods=253)
+    equity = pd.Series(firm.equity.to_numpy(), dates)
+    filings = pd.Series([70, 90], dates[[0, 126]])
+    marked = cl.fit(cl.Firm(equity, filings, 0.04), method=method).params["sigma"]
+    steady = [cl.fit(cl.Firm(equity, x, 0.04), method=method).params["sigma"] for x in (90, 70)]
+    assert 0.99 * steady[0] < marked < steady[1]
+    if method != "volatility_restriction":
+        unmarked = cl.fit(cl.Firm(equity, filings, 0.04, breaks=()), method=method)
+        assert unmarked.params["sigma"] > steady[1]
+
+
+@every_method
+@pytest.mark.parametrize("model", [cl.Merton, cl.BlackCox])
+def test_with_no_debt_assets_are_equity(model, method):
+    equity = simulated(cl.Merton).equity
+    assume = {"covenant": 0} if model is cl.BlackCox else {}
+    result = cl.fit(cl.Firm(equity, 0, 0.03), model, method, assume=assume)
+    assert result.converged
+    assert result.assets.to_numpy() == pytest.approx(equity)
+    assert result.params["sigma"] == pytest.approx(np.diff(np.log(equity)).std() * np.sqrt(252))
+    assert (result.default_probability() == 0).all()
+
+
+@every_method
+@pytest.mark.parametrize(
+    ("equity", "message"),
+    [([30.0] * 100, "flat"), (30 * 1.001 ** np.arange(100), "flat"), ([30, 31, 29], "too few")],
+)
+def test_prices_that_say_nothing_are_refused(method, equity, message):
+    with pytest.raises(cl.InputError, match=message):
+        cl.fit(cl.Firm(equity, 70, 0.03), method=method)
+
+
+@every_method
+def test_assumed_parameters_are_held(method):
+    result = cl.fit(simulated(cl.Merton), method=method, assume={"sigma": 0.4, "mu": 0.07})
+    assert result.params.to_dict() == {"sigma": 0.4, "mu": 0.07}
+    assert result.std_errors.isna().all()
+    assert result.summary().count("assumed") == 2

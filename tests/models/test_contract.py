@@ -1,0 +1,167 @@
+"""What must hold for every model, a user's own too."""
+
+import dataclasses
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from own_models import EVERY_MODEL, example
+
+import creditlib as cl
+from creditlib.models import MODELS
+
+BOND = cl.Bond(0.05, 2)
+QUANTITIES = {
+    "equity_value": (),
+    "delta": (),
+    "equity_vol": (),
+    "implied_assets": (),
+    "log_distance": (),
+    "distance_to_default": (1, 0.08),
+    "default_probability": (1, 0.08),
+    "bond_price": (BOND,),
+    "debt_value": (),
+    "firm_value": (),
+    "spread": (),
+}
+IN_MONEY = {"equity_value", "implied_assets", "debt_value", "firm_value"}
+
+
+@pytest.fixture(params=EVERY_MODEL)
+def model(request):
+    return example(request.param)
+
+
+def evaluate(model, assets):
+    return {
+        name: getattr(model, name)(assets, *arguments)
+        for name, arguments in QUANTITIES.items()
+        if hasattr(model, name)
+    }
+
+
+def test_every_named_model_is_under_contract():
+    assert set(MODELS.values()) <= set(EVERY_MODEL)
+
+
+def test_scalars_give_floats(model):
+    values = [model.barrier, *evaluate(model, 100).values()]
+    assert all(isinstance(value, float) for value in values)
+
+
+def test_fields_and_arguments_broadcast(model):
+    sigmas, assets = [0.1, 0.3], np.array([80.0, 100.0, 130.0])
+    together = evaluate(dataclasses.replace(model, sigma=np.c_[sigmas]), assets)
+    for row, sigma in enumerate(sigmas):
+        for column, value in enumerate(assets):
+            for name, alone in evaluate(dataclasses.replace(model, sigma=sigma), value).items():
+                assert np.broadcast_to(together[name], (2, 3))[row, column] == pytest.approx(alone)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1e9])
+def test_no_answer_depends_on_the_currency_unit(model, unit):
+    money = {
+        name: getattr(model, name) * unit for name in ("debt", "covenant") if name in vars(model)
+    }
+    scaled = evaluate(dataclasses.replace(model, **money), 100 * unit)
+    for name, value in evaluate(model, 100).items():
+        assert scaled[name] / (unit if name in IN_MONEY else 1) == pytest.approx(value, rel=1e-8)
+
+
+def test_inversion_round_trips(model):
+    assets = model.barrier * (1 + np.logspace(-3, 6, 50))
+    assert model.implied_assets(model.equity_value(assets)) == pytest.approx(assets, rel=1e-11)
+
+
+def test_delta_integrates_to_equity(model):
+    assets = np.linspace(model.barrier * 1.01, 150, 4001)
+    gain = model.equity_value(assets[-1]) - model.equity_value(assets[0])
+    assert np.trapezoid(model.delta(assets), assets) == pytest.approx(gain, rel=1e-7)
+
+
+def test_distance_to_default_follows_its_definition(model):
+    drift = 0.08 - getattr(model, "payout", 0) - 0.25**2 / 2
+    expected = (np.log(100 / model.barrier) + drift * 1.5) / (0.25 * np.sqrt(1.5))
+    assert model.distance_to_default(100, 1.5, mu=0.08) == pytest.approx(expected)
+    assert model.distance_to_default(100, 1.5) == model.distance_to_default(100, 1.5, mu=0.04)
+
+
+def test_default_probability_and_bond_price_agree_with_simulation(model):
+    # The covenant grows as the maturity runs down.
+    aging = (
+        {"maturity": np.maximum(np.linspace(2, 0, 101), 1e-9)} if "maturity" in vars(model) else {}
+    )
+    terms = {"periods": 100, "periods_per_year": 50, "paths": 60_000, "seed": 1}
+    times, assets, touched = cl.simulate_assets(dataclasses.replace(model, **aging), 90, **terms)
+    short = (assets[:, -1] < 70) & bool(aging)
+    default_time = np.where(
+        np.isfinite(touched), touched - times[1] / 2, np.where(short, 2, np.inf)
+    )
+    defaulted = np.isfinite(default_time)
+    value = 0.5 * np.exp(-0.04 * default_time) + sum(
+        (0.025 + (date == 2)) * np.exp(-0.04 * date) * (default_time > date)
+        for date in (0.5, 1, 1.5, 2)
+    )
+    for draws, exact in [
+        (defaulted, model.default_probability(90, 2)),
+        (value, model.bond_price(90, BOND)),
+    ]:
+        assert abs(draws.mean() - exact) < 3.5 * draws.std() / np.sqrt(len(draws))
+
+
+def test_a_first_passage_firm_at_its_barrier_is_in_default(model):
+    assets = model.barrier * np.array([0.5, 1])
+    if model.first_passage:
+        assert model.default_probability(assets, 1).tolist() == [1, 1]
+        assert model.equity_value(assets) == pytest.approx(0, abs=1e-12)
+        assert model.delta(assets).tolist() == [0, 0]
+        assert model.bond_price(assets, BOND).tolist() == [0.5, 0.5]
+    else:
+        assert np.all(model.default_probability(assets, 1) < 1)
+        assert np.all(model.equity_value(assets) > 0)
+
+
+def test_a_model_cannot_be_changed(model):
+    debts = pd.Series([60.0, 70.0])
+    several = dataclasses.replace(model, debt=debts)
+    debts[0] = 0
+    assert several.debt.tolist() == [60, 70]
+    with pytest.raises(ValueError, match="read-only"):
+        several.debt[0] = 0
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        model.sigma = 0.5
+
+
+def test_a_model_can_be_pickled(model):
+    assert evaluate(pickle.loads(pickle.dumps(model)), 100) == evaluate(model, 100)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"rate": 5}, "rate is 5: it looks like per cent"),
+        ({"sigma": 30}, "sigma is 30: it looks like per cent"),
+        ({"sigma": 0}, "sigma is 0: it must be above zero"),
+        ({"debt": [70, -1]}, "debt is -1 at position 1"),
+        ({"debt": None}, "debt is nan: it is missing"),
+        ({"debt": "a lot"}, "debt must be a number"),
+        ({"debt": [1, 2], "sigma": [0.1, 0.2, 0.3]}, "do not broadcast"),
+    ],
+)
+def test_a_bad_field_is_named(model, change, message):
+    with pytest.raises(cl.InputError, match=message):
+        dataclasses.replace(model, **change)
+
+
+def test_a_bad_argument_is_named(model):
+    with pytest.raises(cl.InputError, match="assets is nan"):
+        model.default_probability(np.nan, 1)
+    with pytest.raises(cl.InputError, match="horizon is -1"):
+        model.distance_to_default(100, -1)
+    with pytest.raises(cl.InputError, match="equity is 0"):
+        model.implied_assets(0)
+    with pytest.raises(cl.InputError, match="must be a Bond"):
+        model.bond_price(100, 0.05)
+    with pytest.warns(cl.InputWarning, match="800% a year"):
+        model.default_probability(100, 1, mu=8)

@@ -1,0 +1,70 @@
+"""Models as a user would write them, in plain NumPy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.stats import norm
+
+import creditlib as cl
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PlainMerton(cl.Model):
+    debt: float
+    maturity: float = 1.0
+
+    first_passage = False
+
+    @property
+    def barrier(self):
+        return self.debt
+
+    def equity_value(self, assets):
+        deviation = self.sigma * np.sqrt(self.maturity)
+        strike = self.debt * np.exp(-self.rate * self.maturity)
+        d1 = np.log(assets / strike) / deviation + deviation / 2
+        return assets * norm.cdf(d1) - strike * norm.cdf(d1 - deviation)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Perpetual(cl.Model):
+    """Shareholders choose when to stop paying interest, so the barrier moves with sigma."""
+
+    debt: float
+
+    first_passage = True
+
+    @property
+    def power(self):
+        return 2 * self.rate / self.sigma**2
+
+    @property
+    def barrier(self):
+        return self.debt * self.power / (1 + self.power)
+
+    def equity_value(self, assets):
+        assets = np.maximum(assets, self.barrier)
+        option = (self.debt - self.barrier) * (self.barrier / assets) ** self.power
+        return assets - self.debt + option
+
+
+class TaxedMerton(cl.Merton):
+    """A built-in model with its equity replaced, which the compiled kernel must not serve."""
+
+    def equity_value(self, assets):
+        return 0.8 * super().equity_value(assets)
+
+
+# Each class, with the fields that a firm does not supply.
+EVERY_MODEL = {
+    cl.Merton: {"payout": 0.02, "maturity": 2.0},
+    cl.BlackCox: {"payout": 0.02, "maturity": 2.0, "covenant": 55.0, "covenant_growth": 0.03},
+    PlainMerton: {"maturity": 2.0},
+    Perpetual: {},
+    TaxedMerton: {"maturity": 2.0},
+}
+
+
+def example(model_class, **changes):
+    fields = {"sigma": 0.25, "debt": 70.0, "rate": 0.04} | EVERY_MODEL[model_class]
+    return model_class(**fields | changes)
