@@ -1,0 +1,141 @@
+"""Build, open, mark and test the course. The first run installs what it needs into .venv."""
+
+import argparse
+import hashlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+# This must come before anything that an old Python cannot evaluate, annotations included.
+if sys.version_info < (3, 11):  # noqa: UP036
+    sys.exit(
+        f"This course needs Python 3.11 or later, and this is Python {sys.version.split()[0]}. "
+        "Install a newer one from python.org, and run the same command with it."
+    )
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
+STAMP = VENV / "course-install.json"
+EXERCISES = ROOT / "my-exercises"
+
+
+def run(*command: str | Path) -> int:
+    environment = os.environ | {
+        "PATH": f"{SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}",
+        "VIRTUAL_ENV": str(VENV),
+        "JUPYTER_PREFER_ENV_PATH": "1",
+    }
+    with subprocess.Popen(command, cwd=ROOT, env=environment) as process:
+        while True:
+            try:
+                return process.wait()
+            except KeyboardInterrupt:
+                # The child got it too. JupyterLab asks before it quits, and must not be killed.
+                continue
+
+
+def python_works() -> bool:
+    try:
+        return subprocess.run([PYTHON, "-c", ""], capture_output=True).returncode == 0
+    except OSError:
+        return False
+
+
+def last_install() -> object:
+    try:
+        return json.loads(STAMP.read_text(encoding="utf-8"))
+    except FileNotFoundError:
+        return None
+    except ValueError:
+        return "unreadable"
+
+
+def set_up() -> None:
+    """Leave .venv complete and up to date. The stamp is finished last, so a cut run shows."""
+    pins = b"".join((ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml"))
+    wanted = {"folder": str(ROOT), "pins": hashlib.sha256(pins).hexdigest()}
+    last, works = last_install(), python_works()
+    if works and last == wanted:
+        return
+    # With no stamp the environment is the user's own, and is added to rather than cleared.
+    intact = works and (last is None or (isinstance(last, dict) and last["folder"] == str(ROOT)))
+    if last is not None:
+        print("The pins have changed." if intact else "The last install was cut short or moved.")
+
+    pip: list[str | Path] = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check"]
+    steps: list[tuple[str, list[str | Path]]] = [
+        ("Making .venv", [sys.executable, "-m", "venv", *([] if intact else ["--clear"]), VENV]),
+        ("Installing the pinned packages (a few minutes)", [*pip, "-r", "requirements.txt"]),
+        ("Installing creditlib", [*pip, "--no-deps", "--no-build-isolation", "-e", "."]),
+    ]
+    if intact:
+        steps[0] = ("Checking .venv", [PYTHON, "-m", "ensurepip"])
+    for number, (title, command) in enumerate(steps, 1):
+        print(f"[{number}/{len(steps)}] {title}", flush=True)
+        if run(*command) != 0:
+            sys.exit(f"Step {number} did not finish; see above. Run this again to retry.")
+        STAMP.write_text(json.dumps("installing"), encoding="utf-8")
+    STAMP.write_text(json.dumps(wanted), encoding="utf-8")
+
+
+def book() -> int:
+    # A failed build must not leave the last one to be read in its place.
+    shutil.rmtree(ROOT / "_build", ignore_errors=True)
+    status = run(
+        SCRIPTS / "jupyter-book", "build", ".", "--all", "--warningiserror", "--keep-going"
+    )
+    if status == 0:
+        print(f"\nThe book is at {(ROOT / '_build/html/book/index.html').as_uri()}")
+    return status
+
+
+def exercises(action: str, *chapter: str) -> int:
+    return run(PYTHON, "-m", "creditlib.teaching.exercises", action, EXERCISES, *chapter)
+
+
+def lab(options: list[str]) -> int:
+    start = ["--LabApp.default_url=/lab/tree/book/models/01-merton.ipynb"]
+    return exercises("blanks") or run(PYTHON, "-m", "jupyterlab", *start, *options)
+
+
+def test(options: list[str]) -> int:
+    tools = [
+        ["ruff", "check", "."],
+        ["ruff", "format", "--check", "."],
+        ["mypy"],
+        ["pytest", "--numprocesses=auto", "--maxprocesses=4", *options],
+    ]
+    for tool in tools:
+        print(f"\n> {' '.join(tool)}", flush=True)
+        if status := run(PYTHON, "-m", *tool):
+            return status
+    return 0
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("book", help="build the book in _build/html")
+    commands.add_parser("lab", help="open the course in JupyterLab; other options go to it")
+    check = commands.add_parser("check", help="mark your notebooks in my-exercises")
+    check.add_argument("chapter", nargs="?", help="such as 1 or merton; all if left out")
+    commands.add_parser("test", help="run ruff, mypy and pytest; other options go to pytest")
+    arguments, options = parser.parse_known_args()
+    if options and arguments.command in ("book", "check"):
+        parser.error(f"unrecognized arguments: {' '.join(options)}")
+
+    set_up()
+    if arguments.command == "book":
+        return book()
+    if arguments.command == "check":
+        return exercises("mark", *([arguments.chapter] if arguments.chapter else []))
+    return lab(options) if arguments.command == "lab" else test(options)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""Checks students' answers, hands out blank notebooks and marks them."""

@@ -1,0 +1,41 @@
+"""Writes copies of the exercise notebooks with the solutions taken out."""
+
+import re
+from pathlib import Path
+
+import nbformat
+
+from creditlib._resources import bundled
+
+_SOLUTION = re.compile(r"^( *)### BEGIN SOLUTION\n.*?### END SOLUTION$", re.DOTALL | re.MULTILINE)
+_PLACEHOLDER = r"\1...  # Replace this line with your answer."
+_ONLY_WITH_SOLUTIONS = "solution"
+
+
+def blank_notebook(worked: Path) -> str:
+    notebook = nbformat.read(worked, as_version=4)
+    notebook.cells = [
+        cell for cell in notebook.cells if _ONLY_WITH_SOLUTIONS not in cell.metadata.get("tags", ())
+    ]
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+            cell.source, solutions = _SOLUTION.subn(_PLACEHOLDER, cell.source)
+            if solutions:
+                cell.metadata = {}  # It was folded, to hide the solution.
+    return nbformat.writes(notebook) + "\n"
+
+
+def write_blanks(folder: Path) -> list[Path]:
+    """Write each notebook that `folder` lacks, and return those. No file is ever overwritten."""
+    folder.mkdir(parents=True, exist_ok=True)
+    written = []
+    for worked in sorted((bundled("book") / "exercises").glob("*.ipynb")):
+        target, text = folder / worked.name, blank_notebook(worked)
+        try:
+            with target.open("x", encoding="utf-8") as file:
+                file.write(text)
+        except FileExistsError:
+            continue
+        written.append(target)
+    return written

@@ -1,0 +1,19 @@
+"""Every exercise, by chapter. An id is public: students' saved notebooks hold it."""
+
+from creditlib.teaching.exercises.chapters import (
+    first_passage,
+    kmv,
+    maximum_likelihood,
+    merton,
+    volatility_restriction,
+)
+
+CHAPTERS = {
+    "01-merton": merton.EXERCISES,
+    "02-first-passage": first_passage.EXERCISES,
+    "08-volatility-restriction": volatility_restriction.EXERCISES,
+    "09-kmv": kmv.EXERCISES,
+    "10-maximum-likelihood": maximum_likelihood.EXERCISES,
+}
+
+EXERCISES = {exercise.id: exercise for chapter in CHAPTERS.values() for exercise in chapter}

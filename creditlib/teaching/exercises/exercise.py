@@ -1,0 +1,101 @@
+"""What an exercise is, and how an answer to it is judged."""
+
+import copy
+import inspect
+import traceback
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from creditlib._checks import Array
+
+NOT_ANSWERED = "not answered yet"
+
+_SCALE_SLIPS = {
+    100.0: "that is in per cent; return a decimal",
+    10_000.0: "that is in basis points; return a decimal",
+    -1.0: "the size is right, but the sign is wrong",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exercise:
+    """An answer is a function. It passes if it agrees with `solution` on every case.
+
+    `cases` makes the argument lists only when they are needed, since some load data. `slips` maps
+    a message to a function with the solution's arguments that makes that classic mistake.
+    """
+
+    id: str
+    solution: Callable[..., Any]
+    cases: Callable[[], Sequence[tuple[Any, ...]]]
+    hint: str
+    slips: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
+    tolerance: float = 1e-6
+
+    def fault(self, answer: Any) -> str | None:
+        """One line on what is wrong with the answer, or None if nothing is."""
+        if answer is None or answer is Ellipsis:
+            return NOT_ANSWERED
+        if not callable(answer):
+            return "pass the function itself to check, with no brackets after its name"
+        cases, given = self.cases(), []
+        for case in cases:
+            try:
+                result = answer(*copy.deepcopy(case))
+            except NotImplementedError:
+                return NOT_ANSWERED
+            except Exception as error:
+                cause = " ".join(traceback.format_exception_only(error)[-1].split())
+                return f"with {self._describe(case)} your function raised {cause}"
+            if result is None or result is Ellipsis:
+                return f"{NOT_ANSWERED} (the function returns nothing)"
+            try:
+                given.append(_flat(result))
+            except (TypeError, ValueError):
+                return f"return numbers, not a {type(result).__name__} of this kind"
+        return self._compare(cases, given)
+
+    def _compare(self, cases: Sequence[tuple[Any, ...]], given: list[Array]) -> str | None:
+        right = [_flat(self.solution(*case)) for case in cases]
+        for mine, wanted in zip(given, right, strict=True):
+            if mine.size != wanted.size:
+                return f"return {wanted.size} number{'s' * (wanted.size > 1)}, not {mine.size}"
+        wrong = [row for row, pair in enumerate(zip(given, right, strict=True)) if self._off(*pair)]
+        if not wrong:
+            return None
+        for message, slipped in self._slipped(cases, right):
+            if not any(map(self._off, given, slipped)):
+                return message
+        shown = ", ".join(f"{value:.6g}" for value in given[wrong[0]][:3])
+        shown += ", ..." * (given[wrong[0]].size > 3)
+        return f"with {self._describe(cases[wrong[0]])} you get {shown}. Hint: {self.hint}"
+
+    def _slipped(
+        self, cases: Sequence[tuple[Any, ...]], right: list[Array]
+    ) -> Iterator[tuple[str, list[Array]]]:
+        for message, slip in self.slips.items():
+            yield message, [_flat(slip(*case)) for case in cases]
+        for scale, message in _SCALE_SLIPS.items():
+            yield message, [scale * values for values in right]
+
+    def _off(self, given: Array, wanted: Array) -> bool:
+        return not np.allclose(given, wanted, rtol=self.tolerance, atol=1e-12)
+
+    def _describe(self, case: tuple[Any, ...]) -> str:
+        names = inspect.signature(self.solution).parameters
+        return ", ".join(f"{name}={_brief(value)}" for name, value in zip(names, case, strict=True))
+
+
+def _flat(result: Any) -> Array:
+    if isinstance(result, str):
+        raise TypeError
+    return np.asarray(result, dtype=float).ravel()
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        return f"<{value.size} values>"
+    return f"{value:g}" if isinstance(value, float) else repr(value)

@@ -1,0 +1,21 @@
+"""Keeps the numbers in a chapter's text tied to the code."""
+
+from decimal import Decimal
+
+_UNITS = {"%": 100, "bp": 10_000}
+
+
+def stated(text: str, value: float) -> None:
+    """Assert that ``value`` rounds to the figure that the text states.
+
+    >>> from creditlib.teaching import stated
+    >>> stated("12.7%", 0.126971)
+    >>> stated("122 bp", 0.012157)
+    >>> stated("1,260", 1260.46)
+    """
+    unit = next((unit for unit in _UNITS if text.endswith(unit)), "")
+    figure = Decimal(text.removesuffix(unit).replace(",", "").replace("−", "-"))
+    computed = float(value) * _UNITS.get(unit, 1)
+    half_of_last_digit = 0.5 * 10.0 ** int(figure.as_tuple().exponent)
+    if not abs(computed - float(figure)) <= half_of_last_digit:
+        raise AssertionError(f"The text says {text}, but the code gives {computed:.6g}{unit}.")
