@@ -24,8 +24,10 @@ from creditlib.estimators.result import Fit
 from creditlib.estimators.volatility_restriction import solve_assets
 from creditlib.inputs.firm import Firm
 from creditlib.inputs.simulation import simulate_assets, simulate_firm
-from creditlib.models import BlackCox, Merton, Model
+from creditlib.models.base import Model
+from creditlib.models.black_cox import BlackCox
 from creditlib.models.bond import Bond
+from creditlib.models.merton import Merton
 
 __version__ = "0.1.0"
 

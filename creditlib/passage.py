@@ -67,7 +67,7 @@ def density(
 ) -> Real:
     r"""Density of the time of first passage, at ``horizon``.
 
-    .. math:: f(t) = \frac{x}{\sigma t^{3/2}}\, n\left(\frac{x + mt}{\sigma\sqrt t}\right)
+    .. math:: f(t) = \frac{x}{\sigma t^{3/2}}\, \phi\left(\frac{x + mt}{\sigma\sqrt t}\right)
     """
     distance, trend, vol = _motion(assets, barrier, drift, sigma, horizon=horizon)
     return brownian.passage_density(distance, trend, vol, checked_horizon(horizon, FINITE))

@@ -13,7 +13,8 @@ from creditlib.estimators.result import Fit
 from creditlib.estimators.volatility_restriction import volatility_restriction
 from creditlib.inputs.firm import Firm
 from creditlib.inputs.simulation import Seed
-from creditlib.models import MODELS, Model
+from creditlib.models import MODELS
+from creditlib.models.base import Model
 
 METHODS: dict[str, Callable[..., Fit]] = {
     "proxy": proxy,

@@ -33,13 +33,6 @@ _LOWEST_SIGMA_TO_EQUITY_VOL = 1e-12
 
 
 class AssetSolution(NamedTuple):
-    """What ``solve_assets`` returns.
-
-    Attributes:
-        assets: The market value of assets.
-        sigma: Their volatility a year.
-    """
-
     assets: Real
     sigma: Real
 
@@ -55,7 +48,7 @@ def solve_assets(
 
     .. math:: E = V N(d_1) - D e^{-rT} N(d_2), \qquad \sigma_E E = \sigma V N(d_1)
 
-    Arguments broadcast.
+    Arguments broadcast. Returns the named tuple ``(assets, sigma)``.
 
     >>> import creditlib as cl
     >>> assets, sigma = cl.solve_assets(equity=3, equity_vol=0.8, debt=10, rate=0.05)

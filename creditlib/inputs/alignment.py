@@ -66,7 +66,7 @@ def align(name: str, value: Any, index: Index) -> Array:
     dates = dates_of(name, value)
     if dates is not None and isinstance(index, pd.DatetimeIndex):
         known = pd.Series(values, dates).dropna().sort_index()
-        return known.reindex(index, method="ffill").to_numpy(dtype=np.float64)
+        return as_floats(name, known.reindex(index, method="ffill"))
     if values.shape not in ((), (len(index),)):
         raise InputError(
             f"{name} has shape {values.shape}, but there are {len(index)} prices. Give one number "

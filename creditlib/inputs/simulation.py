@@ -19,16 +19,6 @@ _ATTEMPTS_AT_SURVIVAL = 10_000
 
 
 class AssetPaths(NamedTuple):
-    """What ``simulate_assets`` returns.
-
-    Attributes:
-        times: The dates in years, from 0.
-        assets: A row for each path and a column for each date. A path stays at the barrier from
-            its default on.
-        default_time: For each path, the first date by which it had touched the barrier, or
-            infinity. Always infinity without first passage.
-    """
-
     times: Array
     assets: Array
     default_time: Array
@@ -61,6 +51,10 @@ def simulate_assets(
     The model describes the firm on every date, so a number for ``maturity`` is debt that is
     rolled over. For a field that changes, such as a maturity that runs down, give one value for
     each of the ``periods + 1`` dates.
+
+    Returns a named tuple. ``times`` has the dates in years. ``assets`` has a row for each path,
+    which stays at the barrier from its default on. ``default_time`` has the first date by which
+    each path had touched the barrier, or infinity; always infinity without first passage.
 
     >>> import creditlib as cl
     >>> model = cl.BlackCox(sigma=0.3, debt=70, rate=0.03, covenant=70)
@@ -128,6 +122,8 @@ def simulate_firm(
 
     With ``survivor``, a path that defaults is drawn again, as a sample of listed firms would
     leave it out. Otherwise the firm's prices end on the last date before its default.
+
+    Returns a ``Firm`` that also has ``true_assets``, a Series.
 
     >>> import creditlib as cl
     >>> cl.simulate_firm(cl.Merton(sigma=0.3, debt=70, rate=0.03), mu=0.08, seed=1)

@@ -4,6 +4,4 @@ from creditlib.models.base import Model
 from creditlib.models.black_cox import BlackCox
 from creditlib.models.merton import Merton
 
-__all__ = ["BlackCox", "Merton", "Model"]
-
 MODELS: dict[str, type[Model]] = {"merton": Merton, "black_cox": BlackCox}

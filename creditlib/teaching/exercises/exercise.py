@@ -32,7 +32,8 @@ class Exercise:
     solution: Callable[..., Any]
     cases: Callable[[], Sequence[tuple[Any, ...]]]
     hint: str
-    slips: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
+    # Any, because mypy cannot match a lambda that takes *args to a Callable.
+    slips: Mapping[str, Any] = field(default_factory=dict)
     tolerance: float = 1e-6
 
     def fault(self, answer: Any) -> str | None:

@@ -4,10 +4,9 @@ import math
 
 from scipy.optimize import brentq
 
-from creditlib import passage
+from creditlib import BlackCox, passage
 from creditlib._brownian import bridge_survival
 from creditlib._checks import Real
-from creditlib.models import BlackCox
 from creditlib.teaching.exercises.exercise import Exercise
 
 _SHIFT = 0.5826
@@ -96,7 +95,7 @@ EXERCISES = (
         id="passage.perpetual_bond",
         solution=_perpetual_bond,
         cases=lambda: [(100, 50, 4, 30, 0.05, 0.25), (80, 60, 6, 45, 0.08, 0.15)],
-        hint="at default the holder gives up a riskless perpetuity, coupon / rate, for the recovery",
+        hint="at default the holder swaps a riskless perpetuity, coupon / rate, for the recovery",
         slips={
             "the recovery is missing": lambda v, b, c, _, r, s: _perpetual_bond(v, b, c, 0, r, s),
             "the coupons must stop at default": (

@@ -12,8 +12,9 @@ def _invert(equity: float, debt: float, rate: float, sigma: float) -> Real:
     return Merton(sigma=sigma, debt=debt, rate=rate).implied_assets(equity)
 
 
-def _moments(assets: Array, breaks: list[int]) -> Array:
-    return fit(Firm(assets, 0, 0, breaks=breaks), method="proxy").params.to_numpy(dtype=float)
+def _moments(assets: Array, breaks: list[int]) -> tuple[float, float]:
+    params = fit(Firm(assets, 0, 0, breaks=breaks), method="proxy").params
+    return params["sigma"], params["mu"]
 
 
 def _log_drift_for_mu(assets: Array, breaks: list[int]) -> tuple[float, float]:
@@ -55,7 +56,7 @@ EXERCISES = (
         id="kmv.invert",
         solution=_invert,
         cases=lambda: [(30, 70, 0.03, 0.3), (0.05, 100, 0.01, 0.4), (900, 50, 0.05, 0.2)],
-        hint="the root lies between equity and equity plus debt",
+        hint="repeat the step until it is tiny; a fixed few are too few in distress",
         slips={
             "that treats the debt as riskless; solve the call formula for assets": (
                 lambda equity, debt, rate, _: equity + debt * np.exp(-rate)

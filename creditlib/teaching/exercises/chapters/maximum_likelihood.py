@@ -104,7 +104,7 @@ EXERCISES = (
         hint="it is 1 / √(-second derivative) of the profile log-likelihood, at its peak",
         slips={
             "that is the variance; take its root": lambda *firm: _standard_error(*firm) ** 2,
-            "sigma / √(2n) holds only when assets are observed; use the curvature": _debt_free_error,
+            "sigma / √(2n) is for observed assets; use the curvature": _debt_free_error,
         },
         tolerance=0.005,
     ),

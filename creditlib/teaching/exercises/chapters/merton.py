@@ -5,8 +5,8 @@ import math
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
+from creditlib import Merton
 from creditlib._checks import Real
-from creditlib.models import Merton
 from creditlib.teaching.exercises.exercise import Exercise
 
 _FIRMS = [(100, 70, 0.03, 5, 0.3), (100, 90, 0.05, 0.5, 0.2), (60, 80, 0.01, 2, 0.45)]

@@ -1,0 +1,42 @@
+title: Structural credit risk
+author: The creditlib authors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, _build, my-exercises, dist, "**.ipynb_checkpoints", ".*"]
+
+execute:
+  # A cache would never notice that creditlib had changed.
+  execute_notebooks: force
+  timeout: 300
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, dollarmath]
+
+html:
+  use_multitoc_numbering: false
+
+sphinx:
+  recursive_update: true
+  local_extensions:
+    course_pages: book/_ext
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+  config:
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_ipywidgets_js: {}
+    nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    myst_heading_anchors: 2
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_ivar: true
+    html_static_path: [book/_static]
+    html_css_files: [course.css]
+    html_theme_options:
+      # Without this, search appears twice and the menu is dead on a phone.
+      navbar_persistent: []

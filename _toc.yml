@@ -1,0 +1,22 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Models
+    chapters:
+      - file: book/models/01-merton
+      - file: book/models/02-first-passage
+  - caption: Estimation
+    chapters:
+      - file: book/estimation/08-volatility-restriction
+      - file: book/estimation/09-kmv
+      - file: book/estimation/10-maximum-likelihood
+  - caption: Exercises
+    chapters:
+      - glob: book/exercises/*
+  - caption: Reference
+    chapters:
+      - file: book/reference/notation
+      - file: book/reference/api
+      - file: book/reference/data
+      - file: book/reference/contributing
+      - file: book/reference/bibliography

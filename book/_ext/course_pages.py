@@ -1,0 +1,62 @@
+"""Adapts Sphinx to this book, so that `jupyter-book build .` is enough."""
+
+import os
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import nbformat
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+
+from creditlib.teaching.explorer.declaration import STATIC_SWITCH
+
+SOLUTION_MARK = re.compile(r"\n? *### (BEGIN|END) SOLUTION")
+
+
+def notebooks(_app: Sphinx, env: BuildEnvironment, *_: Any) -> Iterable[str]:
+    """Always out of date: Sphinx cannot tell when the library has changed."""
+    return [name for name in env.found_docs if is_notebook(env, name)]
+
+
+def is_notebook(env: BuildEnvironment, name: str) -> bool:
+    return str(env.doc2path(name)).endswith(".ipynb")
+
+
+def fold_solutions(app: Sphinx, name: str, source: list[str]) -> None:
+    if not is_notebook(app.env, name):
+        return
+    notebook = nbformat.reads(source[0], as_version=4)
+    for cell in notebook.cells:
+        cell.source, marks = SOLUTION_MARK.subn("", cell.source)
+        if marks:
+            cell.metadata["tags"] = ["hide-input"]
+            cell.metadata["mystnb"] = {
+                "code_prompt_show": "Show the solution",
+                "code_prompt_hide": "Hide the solution",
+            }
+    source[0] = nbformat.writes(notebook)
+
+
+def drop_thebe(
+    _app: Sphinx, _page: str, _template: str, context: dict[str, Any], _: Any
+) -> None:
+    """Thebe's scripts are added even when it is off, and throw on each page."""
+
+    def is_thebe(script: Any) -> bool:
+        return (
+            "thebe"
+            in f"{script.filename}{script.attributes.get('body', '')}".lower()
+        )
+
+    context["script_files"][:] = [
+        x for x in context["script_files"] if not is_thebe(x)
+    ]
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    os.environ[STATIC_SWITCH] = "1"  # The build's kernels inherit it.
+    app.connect("env-get-outdated", notebooks)
+    app.connect("source-read", fold_solutions)
+    app.connect("html-page-context", drop_thebe, priority=900)
+    return {"parallel_read_safe": True}
