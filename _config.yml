@@ -32,6 +32,10 @@ sphinx:
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     myst_heading_anchors: 2
+    # Number equations from 1 on each page, as JupyterLab does.
+    math_numfig: false
+    # The theme logs an error on a first visit unless this is set.
+    html_context: {default_mode: auto}
     autodoc_typehints: none
     autodoc_member_order: bysource
     napoleon_use_ivar: true

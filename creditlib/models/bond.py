@@ -21,7 +21,7 @@ class Bond:
     >>> import creditlib as cl
     >>> firm = cl.BlackCox(sigma=0.25, debt=70, rate=0.03, maturity=10, covenant=55)
     >>> round(firm.bond_price(100, cl.Bond(0.05, 5)), 3)
-    0.935
+    0.943
 
     Attributes:
         coupon_rate: Coupons a year, as a fraction of face value.

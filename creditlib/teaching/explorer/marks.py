@@ -59,7 +59,7 @@ class Axis:
                 subs=(1, 2, 5) if few_decades else (1,), numticks=7
             )
         else:
-            locator = ticker.MaxNLocator(nbins=6, steps=[1, 2, 5, 10])
+            locator = ticker.MaxNLocator(nbins=7, steps=[1, 2, 5, 10])
         values = np.asarray(locator.tick_values(self.low, self.high))
         return [
             (fraction, self.format.format(float(f"{value:.12g}") + 0.0).replace("-", "−"))

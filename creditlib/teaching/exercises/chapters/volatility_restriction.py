@@ -54,7 +54,7 @@ EXERCISES = (
                 lambda equity, _: _historical_vol(equity, 1)
             ),
             "the variance grows with time, so the volatility grows with its root": (
-                lambda equity, per_year: _historical_vol(equity, per_year**2)
+                lambda equity, per_year: _historical_vol(equity, 1) * per_year
             ),
             "the prices are not always daily; use periods_per_year": (
                 lambda equity, _: _historical_vol(equity, 252)

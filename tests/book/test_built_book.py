@@ -1,0 +1,128 @@
+"""Builds the book once, and reads it in a browser as files, with no network."""
+
+import importlib
+import inspect
+import shutil
+import subprocess
+import sysconfig
+
+import pytest
+from playwright.sync_api import expect
+
+from creditlib._resources import bundled
+
+BOOK = bundled("book")
+PAGES = sorted(
+    path.relative_to(BOOK).with_suffix("").as_posix()
+    for pattern in ("*.md", "*/*.md", "*/*.ipynb")
+    for path in BOOK.glob(pattern)
+)
+CHAPTERS = [name for name in PAGES if name.startswith(("models", "estimation", "practice"))]
+PHONE = {"width": 360, "height": 740}
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    output = tmp_path_factory.mktemp("built book")
+    command = shutil.which("jupyter-book", path=sysconfig.get_path("scripts"))
+    build = subprocess.run(
+        [command, "build", ".", "--warningiserror", "--keep-going", "--path-output", output],
+        cwd=BOOK.parent,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )
+    assert build.returncode == 0, build.stdout[-3000:] + build.stderr[-6000:]
+    return output / "_build" / "html" / "book"
+
+
+@pytest.fixture
+def visit(browser, site):
+    """Opens a page. Any error in its console, or request beyond the disk, fails the test."""
+    contexts, troubles = [], []
+
+    def visit(name, **options):
+        contexts.append(browser.new_context(offline=True, **options))
+        page = contexts[-1].new_page()
+        page.on("console", lambda line: line.type == "error" and troubles.append(line.text))
+        page.on("pageerror", lambda error: troubles.append(str(error)))
+        page.on("request", lambda x: x.url.startswith("http") and troubles.append(x.url))
+        page.goto((site / f"{name}.html").as_uri())
+        if options.get("java_script_enabled", True):
+            page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        return page
+
+    yield visit
+    for context in contexts:
+        context.close()
+    assert troubles == []
+
+
+def curves(explorer):
+    return [mark.get_attribute("d") for mark in explorer.locator(".cl-plot .cl-mark").all()]
+
+
+def test_every_public_name_is_on_the_api_page(site):
+    page = (site / "reference" / "api.html").read_text(encoding="utf-8")
+    for part in ("", ".datasets", ".passage", ".plotting", ".teaching"):
+        module = importlib.import_module(f"creditlib{part}")
+        for name in module.__all__:
+            if not inspect.ismodule(getattr(module, name)):
+                assert f'id="{module.__name__}.{name}"' in page
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_typeset_and_fits_a_phone(visit, name):
+    page = visit(name, viewport=PHONE)
+    assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_every_slider_moves_a_curve_from_the_keyboard(visit, name):
+    page = visit(name)
+    assert page.locator("mjx-container").count() > 20
+    explorers = page.locator(".cl-explorer").all()
+    assert len(explorers) >= 2
+    for explorer in explorers:
+        for row in explorer.locator(".cl-slider").all():
+            before, value = curves(explorer), row.locator("output").inner_text()
+            slider = row.locator("input")
+            at_end = slider.input_value() == slider.get_attribute("max")
+            slider.press("ArrowLeft" if at_end else "ArrowRight")
+            assert curves(explorer) != before
+            assert row.locator("output").inner_text() != value
+
+
+def test_the_first_frame_is_the_same_without_javascript(visit):
+    plain, scripted = (
+        visit(CHAPTERS[0], java_script_enabled=on).locator(".cl-explorer").first
+        for on in (False, True)
+    )
+    expect(plain.locator(".cl-plot")).to_be_visible()
+    assert curves(plain) == curves(scripted) != []
+
+
+def test_explorers_follow_the_dark_theme(visit):
+    page = visit(CHAPTERS[0], color_scheme="dark")
+    prose = page.locator("article p").first.evaluate("node => getComputedStyle(node).color")
+    expect(page.locator(".cl-x-tick").first).to_have_css("color", prose)
+    holder = page.locator(".text_html:has(.cl-explorer)").first
+    expect(holder).to_have_css("background-color", "rgba(0, 0, 0, 0)")
+
+
+def test_the_menu_opens_on_a_phone(visit):
+    page = visit("index", viewport=PHONE)
+    link = page.locator(".bd-links").get_by_text("First passage").first
+    expect(link).not_to_be_in_viewport()
+    page.locator(".primary-toggle:visible").click()
+    expect(link).to_be_in_viewport()
+
+
+def test_solutions_are_folded(visit):
+    page = visit("exercises/01-merton")
+    solution = page.locator(".cell_input", has_text="def spread")
+    expect(solution).to_be_hidden()
+    page.get_by_text("Show the solution").first.click()
+    expect(solution).to_be_visible()
+    assert "SOLUTION" not in solution.inner_text()

@@ -1,0 +1,80 @@
+"""Each solution passes when nbval runs `book/exercises`. These are the ways not to pass."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import creditlib as cl
+from creditlib.teaching import check
+from creditlib.teaching.exercises.chapters import EXERCISES
+from creditlib.teaching.exercises.checking import NotPassed
+
+every_exercise = pytest.mark.parametrize("exercise", EXERCISES.values(), ids=EXERCISES)
+
+
+def test_no_id_is_ever_lost():
+    recorded = Path(__file__).with_name("exercise_ids.txt").read_text().split()
+    assert sorted(recorded) == sorted(EXERCISES)
+
+
+@every_exercise
+def test_a_blank_is_not_answered_yet(exercise):
+    with pytest.raises(NotPassed, match="not answered yet"):
+        check(exercise.id, lambda *_: None)
+
+
+@every_exercise
+def test_an_answer_that_is_slightly_wrong_gets_the_hint(exercise):
+    fault = exercise.fault(lambda *case: 1.03 * np.array(exercise.solution(*case)))
+    assert fault.endswith(exercise.hint)
+    assert "\n" not in fault
+
+
+@every_exercise
+def test_one_memorised_value_does_not_pass(exercise):
+    first = exercise.solution(*exercise.cases()[0])
+    assert exercise.fault(lambda *_: first)
+
+
+@every_exercise
+def test_each_classic_slip_is_caught_and_named(exercise):
+    assert exercise.slips
+    for message, slip in exercise.slips.items():
+        assert exercise.fault(slip) == message
+    assert "per cent" in exercise.fault(lambda *case: 100 * np.array(exercise.solution(*case)))
+
+
+def unwritten(*_):
+    raise NotImplementedError
+
+
+@pytest.mark.parametrize(
+    ("answer", "message"),
+    [
+        (unwritten, "not answered yet"),
+        (0.05, "pass the function itself"),
+        (lambda *_: 1 / 0, "value=55, debt=70, rate=0.03, maturity=5 your function raised Zero"),
+        (lambda value: value, "raised TypeError"),
+        (lambda *_: "0.05", "return numbers, not a str"),
+        (lambda *_: (1, 2), "return 1 number, not 2"),
+        (lambda *_: np.nan, "you get nan"),
+    ],
+)
+def test_other_accidents_get_one_line(answer, message):
+    with pytest.raises(NotPassed, match=message) as caught:
+        check("merton.spread", answer)
+    assert caught.value._render_traceback_() == [f"✗ {caught.value}"]
+
+
+def test_an_answer_that_changes_its_arguments_can_still_pass():
+    def in_place(equity, periods_per_year):
+        np.log(equity, out=equity)
+        return np.diff(equity).std() * periods_per_year**0.5
+
+    assert EXERCISES["restriction.historical_vol"].fault(in_place) is None
+
+
+def test_an_unknown_id_is_named():
+    with pytest.raises(cl.InputError, match="no exercise 'merton'"):
+        check("merton", abs)

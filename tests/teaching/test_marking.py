@@ -1,0 +1,123 @@
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+import creditlib as cl
+from creditlib._resources import bundled
+from creditlib.teaching.exercises.blanks import write_blanks
+from creditlib.teaching.exercises.chapters import CHAPTERS
+from creditlib.teaching.exercises.marking import find_chapter
+
+MARK_QUICKLY = """
+import sys, pathlib
+from creditlib.teaching.exercises.marking import mark
+marks = mark(pathlib.Path(sys.argv[1]), "01-merton", seconds_a_cell=20)
+print(marks.score, marks.errors)
+"""
+
+
+@pytest.fixture
+def folder(tmp_path):
+    write_blanks(folder := tmp_path / "my exercises")
+    return folder
+
+
+def answer(notebook, **bodies):
+    document = nbformat.read(notebook, as_version=4)
+    for name, body in bodies.items():
+        (cell,) = (cell for cell in document.cells if cell.source.startswith(f"def {name}("))
+        cell.source = cell.source.partition("\n")[0] + f"\n    {body}"
+    nbformat.write(document, notebook)
+
+
+def python(*arguments):
+    command = [sys.executable, "-X", "utf8", *arguments]
+    return subprocess.run(command, capture_output=True, encoding="utf-8")
+
+
+def mark(folder, *chapter):
+    return python("-m", "creditlib.teaching.exercises", "mark", folder, *chapter)
+
+
+def test_blanks_hold_no_solution(folder):
+    assert sorted(path.stem for path in folder.iterdir()) == list(CHAPTERS)
+    for path in folder.iterdir():
+        text = path.read_text(encoding="utf-8")
+        assert text.count("Replace this line") == len(CHAPTERS[path.stem])
+        for giveaway in ("SOLUTION", "    return ", "stated", "admonition"):
+            assert giveaway not in text
+
+
+def test_a_students_file_is_never_overwritten(folder):
+    (folder / "01-merton.ipynb").write_text("my work")
+    (folder / "09-kmv.ipynb").unlink()
+    assert write_blanks(folder) == [folder / "09-kmv.ipynb"]
+    assert (folder / "01-merton.ipynb").read_text() == "my work"
+
+
+def test_every_blank_notebook_runs_and_scores_nothing(folder):
+    result = mark(folder)
+    assert result.returncode == 1
+    assert result.stdout.count("not answered yet") == sum(map(len, CHAPTERS.values()))
+    scores = [line.split() for line in result.stdout.splitlines()[-len(CHAPTERS) :]]
+    assert scores == [[name, f"0/{len(exercises)}"] for name, exercises in CHAPTERS.items()]
+
+
+def test_right_wrong_and_broken_answers_are_told_apart(folder):
+    notebook = folder / "01-merton.ipynb"
+    answer(
+        notebook,
+        spread="return np.log(debt / value) / maturity - rate",
+        equity_value="return (",
+        default_probability=(
+            "return norm.cdf((np.log(assets / debt) + (mu - sigma**2 / 2) * maturity)"
+            " / sigma / maturity**0.5)"
+        ),
+    )
+    saved = notebook.read_bytes()
+    report = mark(folder, "1").stdout
+    assert "✓ merton.spread: correct" in report
+    assert "✗ merton.equity: not checked" in report
+    assert "SyntaxError" in report
+    assert "✗ merton.default_probability: that is N(d2)" in report
+    assert report.split()[-2:] == ["01-merton", "1/6"]
+    assert notebook.read_bytes() == saved
+
+
+def test_full_marks_exit_with_zero(folder):
+    worked = bundled("book") / "exercises" / "01-merton.ipynb"
+    (folder / worked.name).write_bytes(worked.read_bytes())
+    result = mark(folder, "merton")
+    assert (result.returncode, result.stdout.split()[-1]) == (0, "6/6")
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"), [("while True: pass", "too long"), ("import os; os._exit(1)", "")]
+)
+def test_a_hang_or_a_crash_keeps_the_marks_before_it(folder, body, cause):
+    notebook = folder / "01-merton.ipynb"
+    answer(notebook, spread="return np.log(debt / value) / maturity - rate", equity_value=body)
+    report = python("-c", MARK_QUICKLY, notebook).stdout
+    assert report.startswith("1 [")
+    assert 'check("merton.equity"' in report
+    assert cause in report
+
+
+def test_a_damaged_notebook_is_reported_and_left_alone(folder):
+    (folder / "09-kmv.ipynb").write_text("{")
+    result = mark(folder, "9")
+    assert "cannot be read as a notebook" in result.stdout
+    assert (folder / "09-kmv.ipynb").read_text() == "{"
+
+
+@pytest.mark.parametrize("words", ["9", "09", "KMV", "09-kmv", "my-exercises/09-kmv.ipynb"])
+def test_a_chapter_by_any_of_its_names(words):
+    assert find_chapter(words) == "09-kmv"
+
+
+def test_an_unknown_chapter_lists_the_known_ones(folder):
+    with pytest.raises(cl.InputError, match="01-merton, 02-first-passage"):
+        find_chapter("99")
+    assert mark(folder, "99").returncode == 2

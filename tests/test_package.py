@@ -1,0 +1,83 @@
+import ast
+import doctest
+import importlib
+import pkgutil
+import re
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import creditlib as cl
+
+PACKAGE = Path(cl.__file__).parent
+MODULES = [module.name for module in pkgutil.walk_packages([str(PACKAGE)], "creditlib.")]
+LAYERS = [
+    {"errors", "plotting", "_checks", "_compiler", "_resources"},
+    {"_brownian", "passage"},
+    {"models"},
+    {"inputs", "datasets"},
+    {"estimators"},
+    {"teaching"},
+]
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def layer(part):
+    """The package's own exports count as estimators, the highest part that they draw on."""
+    return next((height for height, parts in enumerate(LAYERS) if part in parts), 4)
+
+
+def test_imports_run_one_way():
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
+        part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        assert any(part in parts for parts in LAYERS)
+        for name in imports(path):
+            top, _, rest = name.partition(".")
+            assert top != "creditlib" or layer(rest.split(".")[0]) <= layer(part), (path, name)
+            assert part != "models" or top not in ("pandas", "matplotlib"), (path, name)
+
+
+def test_importing_loads_nothing_heavy():
+    script = "import sys, creditlib; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert {"matplotlib", "IPython", "ipywidgets", "nbformat", "numba"}.isdisjoint(loaded)
+
+
+@pytest.mark.parametrize("name", ["creditlib", *MODULES])
+def test_examples_in_docstrings(name):
+    assert doctest.testmod(importlib.import_module(name)).failed == 0
+
+
+@pytest.mark.parametrize("page", ["README.md", "book/index.md", "book/reference/api.md"])
+def test_examples_in_the_manual(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for kind in ("prices", "accounts"):
+        Path(f"{kind}.csv").write_bytes((PACKAGE.parent / "data" / f"amd-{kind}.csv").read_bytes())
+    text = (PACKAGE.parent / page).read_text(encoding="utf-8")
+    exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), names := {})
+    assert names["result"].converged
+
+
+def test_the_wheel_works_away_from_the_checkout(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=PACKAGE.parent, check=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+    script = (
+        "import creditlib as cl, creditlib._resources as r;"
+        "from creditlib.teaching.explorer.chart import asset; asset('explorer.js');"
+        "cl.datasets.load_firm('ibm'); print(r.bundled('book'))"
+    )
+    book = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path / "site", text=True)
+    assert Path(book.strip()).is_relative_to(tmp_path.resolve())
+    assert (Path(book.strip()) / "exercises" / "01-merton.ipynb").exists()
