@@ -37,10 +37,17 @@ FRACTION = (Rule(lambda x: (x >= 0) & (x <= 1), "it must be from 0 to 1, such as
 
 
 def as_floats(name: str, value: Any) -> Array:
+    if isinstance(value, np.ma.MaskedArray):
+        value = np.where(np.ma.getmaskarray(value), np.nan, value.data)
     try:
-        return np.array(value, dtype=float)
+        # NumPy would turn dates and durations into counts of microseconds.
+        dtype = value.dtype if hasattr(value, "dtype") else np.asarray(value).dtype
+        if getattr(dtype, "kind", "f") not in "mM":
+            return np.array(value, dtype=float)
+        cause = "it holds dates or durations; times are in years"
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be a number or an array of numbers ({error}).") from None
+        cause = str(error)
+    raise InputError(f"{name} must be a number or an array of numbers ({cause}).")
 
 
 def checked(name: str, value: Any, *rules: Rule, place: Callable[[int], str] | None = None) -> Real:

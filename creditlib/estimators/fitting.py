@@ -55,11 +55,12 @@ def fit(
         do. ``equity_vol`` replaces the historical volatility. It has no ``mu``.
     ``"kmv"``
         Iterates from ``start`` until sigma moves by less than the fraction ``tolerance`` (1e-9),
-        for at most ``max_iterations`` (1,000) steps.
+        for at most ``max_iterations`` (1,000) steps. It shortens its steps if they overshoot.
     ``"mle"``
         Duan's likelihood, with standard errors. For a first-passage model it is conditioned on
-        survival, unless ``survivorship=False``. ``start`` is a number for sigma, or a dict by
-        field. A freed field is searched over positive values, and needs a positive start.
+        survival, unless ``survivorship=False``. Such a likelihood can have several peaks, so
+        sigma is scanned first and the highest is taken. ``start`` is a number for sigma, or a dict
+        by field. A freed field is searched over positive values, and needs a positive start.
 
     Every historical volatility divides by the number of returns, and leaves out the breaks.
 

@@ -25,10 +25,14 @@ def kmv(
         return Moves.of_assets(problem, model, model.implied_assets(problem.equity))
 
     history = [problem.held.get("sigma", start)]
-    failure = None
+    failure, stride, last_change = None, 1.0, 0.0
     while "sigma" not in problem.held:
         ratio = moves_at(history[-1]).vol_ratio(problem.held.get("mu"))
-        history.append(min(max(history[-1] * ratio, SIGMA_BOUNDS[0]), SIGMA_BOUNDS[1]))
+        # Near a barrier the plain iteration can leap to and fro over its fixed point for ever.
+        if (ratio - 1) * last_change < -(last_change**2) / 2:
+            stride /= 2
+        last_change = ratio - 1
+        history.append(min(max(history[-1] * ratio**stride, SIGMA_BOUNDS[0]), SIGMA_BOUNDS[1]))
         if history[-1] in SIGMA_BOUNDS:
             failure = f"sigma ran to its bound of {history[-1]:g}"
         elif math.isclose(ratio, 1, rel_tol=tolerance):

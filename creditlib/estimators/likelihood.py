@@ -53,7 +53,8 @@ class Likelihood:
         assets = np.asarray(model.implied_assets(problem.equity))
         self._moves = Moves.of_assets(problem, model, assets)
         elasticity = model._law(0.0).assets_slope(assets) * model.delta(assets) / problem.equity
-        self._log_jacobian = float(np.sum(np.log(problem.at_end(elasticity))))
+        with np.errstate(divide="ignore", invalid="ignore"):  # Such a model gets no likelihood.
+            self._log_jacobian = float(np.sum(np.log(problem.at_end(elasticity))))
         conditioned = survivorship and model.first_passage
         self._survival = Survival(problem, model, assets) if conditioned else None
 
@@ -71,5 +72,7 @@ class Likelihood:
         # Concave in mu, with its peak below the plain estimate: survival flatters the drift.
         scale = np.mean(self._moves.vol) / np.sqrt(self._moves.steps.sum())
         with np.errstate(invalid="ignore"):
-            found = minimize_scalar(lambda z: -self(plain + scale * (z - 1)), bracket=(1, 0))
+            found = minimize_scalar(
+                lambda z: -self(plain + scale * (z - 1)), bracket=(1, 0), tol=1e-6
+            )
         return float(plain + scale * (found.x - 1)) if found.success else plain

@@ -1,6 +1,7 @@
 """Maximum likelihood for equity that is priced exactly by the model."""
 
 import functools
+import itertools
 import math
 from collections.abc import Callable, Mapping
 
@@ -10,10 +11,12 @@ from creditlib._checks import POSITIVE, VOLATILITY, Array, checked_number
 from creditlib.errors import InputError
 from creditlib.estimators.curvature import covariance_at_peak
 from creditlib.estimators.likelihood import Likelihood
-from creditlib.estimators.moves import rough_sigma
+from creditlib.estimators.moves import historical_vol, rough_sigma
 from creditlib.estimators.problem import SIGMA_BOUNDS, Problem, Values
 from creditlib.estimators.result import Fit
 
+_SCAN_BELOW = 50
+_SCAN_STRIDE = 0.35
 _FIRST_STRIDE = 0.1
 _RELATIVE_STEP = 1e-3
 _MU_STEP_IN_STANDARD_ERRORS = 0.05
@@ -51,11 +54,10 @@ def mle(problem: Problem, *, survivorship: bool = True, start: float | Values | 
     starts = _starts(problem, start)
     surface.at(starts | problem.held)  # Here a refusal is the user's to see, not a dead end.
 
-    def searched(log_multiples: Array) -> dict[str, float]:
-        values = np.exp(np.minimum(log_multiples, 100)) * list(starts.values())
-        return dict(zip(starts, values.tolist(), strict=True)) | problem.held
-
-    params = searched(_climb(lambda x: surface(searched(x)), len(starts)))
+    params = max(
+        (_climb_from(surface, x, problem.held) for x in _foothills(problem, surface, starts)),
+        key=surface,
+    )
     if "mu" not in params:
         params["mu"] = surface.at(params).best_mu()
     params = {name: params[name] for name in ("sigma", "mu", *problem.freed)}
@@ -96,6 +98,30 @@ def _starts(problem: Problem, start: float | Values | None) -> dict[str, float]:
         name: checked_number(f"start for {name}", x, *(VOLATILITY if name == "sigma" else POSITIVE))
         for name, x in (defaults | given).items()
     }
+
+
+def _foothills(problem: Problem, surface: _Surface, starts: Values) -> list[Values]:
+    """A start below each peak in sigma.
+
+    Under a barrier there can be two: quiet assets close to it, and wild ones further off.
+    """
+    if "sigma" not in starts or not problem.model_class.first_passage:
+        return [starts]
+    equity_vol = historical_vol(problem, problem.equity)
+    lowest, highest = rough_sigma(problem) / _SCAN_BELOW, 1.5 * equity_vol
+    sigmas = np.exp(np.arange(math.log(lowest), math.log(highest), _SCAN_STRIDE))
+    trials = [{**starts, "sigma": sigma} for sigma in sorted([*sigmas.tolist(), starts["sigma"]])]
+    heights = np.array([-math.inf, *(surface({**x, **problem.held}) for x in trials), -math.inf])
+    peaks = (heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:])
+    return list(itertools.compress(trials, peaks)) or [starts]
+
+
+def _climb_from(surface: _Surface, start: Values, held: Values) -> dict[str, float]:
+    def searched(log_multiples: Array) -> dict[str, float]:
+        values = np.exp(np.minimum(log_multiples, 100)) * list(start.values())
+        return {**dict(zip(start, values.tolist(), strict=True)), **held}
+
+    return searched(_climb(lambda x: surface(searched(x)), len(start)))
 
 
 def _climb(height: Callable[[Array], float], dimensions: int) -> Array:

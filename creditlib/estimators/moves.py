@@ -46,6 +46,6 @@ def historical_vol(problem: Problem, values: Array) -> float:
 
 def rough_sigma(problem: Problem) -> float:
     """A start for searches: equity's volatility, diluted as if the debt had no risk."""
-    equity_share = problem.equity / (problem.equity + problem.firm._columns["debt"])
+    equity_share = problem.equity / (problem.equity + problem.debt)
     sigma = historical_vol(problem, problem.equity) * np.mean(equity_share)
     return float(np.clip(sigma, 2 * SIGMA_BOUNDS[0], SIGMA_BOUNDS[1] / 2))

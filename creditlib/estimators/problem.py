@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from creditlib._checks import FINITE, MAX_VOLATILITY, VOLATILITY, Array, Real, checked_number
-from creditlib.errors import InputError
+from creditlib.errors import InputError, warn
 from creditlib.inputs.alignment import align, require_known
 from creditlib.inputs.firm import Firm
 from creditlib.models.base import Model
@@ -40,7 +40,7 @@ class Problem:
         self.steps = self.changes(firm.times)
 
         fields = {field.name: field for field in dataclasses.fields(model) if field.init}
-        names = [estimate] if isinstance(estimate, str) else list(estimate)
+        names = [estimate] if isinstance(estimate, str) else list(estimate or ())
         for name in (*assume, *names):
             if name not in fields and name != "mu":
                 raise InputError(
@@ -48,6 +48,12 @@ class Problem:
                 )
             if name in assume and name in names:
                 raise InputError(f"{name} is in both assume and estimate. Choose one.")
+        for name, value in assume.items():
+            if firm._was_reordered and isinstance(value, list | np.ndarray):
+                warn(
+                    f"The prices were sorted by date, and {name} is taken to be in that order, "
+                    "oldest first. Give it as a dated Series to be sure."
+                )
         given = {name: value(firm) if callable(value) else value for name, value in assume.items()}
         self.held = {
             name: checked_number(name, given[name], *rules)
@@ -61,6 +67,9 @@ class Problem:
         for name, field in fields.items():
             if name != "sigma" and name not in self.freed:
                 self._find(field, given)
+        self.debt: Array = align("debt", given.get("debt", firm._columns["debt"]), firm._index)
+        if "debt" in given:
+            firm._warn_of_unmarked_filings(self.debt)
 
     def _find(self, field: "dataclasses.Field[Any]", given: Mapping[str, Any]) -> None:
         name, index = field.name, self.firm._index

@@ -19,8 +19,8 @@ def proxy(problem: Problem, *, variant: str = "plain") -> Fit:
     if variant not in _NOTES:
         raise InputError(f"variant is {variant!r}. Choose from {', '.join(_NOTES)}.")
     problem.require_variation()
-    equity = problem.equity
-    assets = equity + problem.firm._columns["debt"]
+    equity, debt = problem.equity, problem.debt
+    assets = equity + debt
     equity_vol = historical_vol(problem, equity)
 
     if "sigma" in problem.held:
@@ -30,8 +30,7 @@ def proxy(problem: Problem, *, variant: str = "plain") -> Fit:
     elif variant == "refined":
         sigma = sigma_on_last_date(problem, equity_vol, lambda _model, _equity: assets[-1])
     else:
-        equity_share, debt_vol = equity[-1] / assets[-1], 0.05 + 0.25 * equity_vol
-        sigma = equity_share * equity_vol + (1 - equity_share) * debt_vol
+        sigma = naive_sigma(equity[-1], equity_vol, debt[-1])
 
     if variant == "naive":
         mu = _last_years_return(problem)
@@ -39,6 +38,11 @@ def proxy(problem: Problem, *, variant: str = "plain") -> Fit:
         mu = Moves.of_assets(problem, problem.model({"sigma": sigma}), assets).best_mu()
     params = {"sigma": sigma, "mu": mu} | problem.held
     return Fit(problem, "proxy", params, assets=assets, notes=[_NOTES[variant]])
+
+
+def naive_sigma(equity: float, equity_vol: float, debt: float) -> float:
+    debt_vol = 0.05 + 0.25 * equity_vol
+    return (equity * equity_vol + debt * debt_vol) / (equity + debt)
 
 
 def _last_years_return(problem: Problem) -> float:

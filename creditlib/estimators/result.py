@@ -93,9 +93,20 @@ class Fit:
         return pd.DataFrame({"sigma": self._history}, dtype=float).rename_axis("step")
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Intervals for the parameters that cover with probability ``1 - alpha``."""
+        """Intervals for the parameters that cover with probability ``1 - alpha``.
+
+        That for ``mu`` is symmetric. The others are symmetric in logs, which keeps them positive
+        and makes them cover better.
+        """
+        params = self.params
         margin = _critical_value(alpha) * self.std_errors
-        return pd.DataFrame({"lower": self.params - margin, "upper": self.params + margin})
+
+        def limit(move: Series) -> Series:
+            with np.errstate(over="ignore"):
+                scaled = params * (move / params).map(np.exp)
+            return (params + move).where(params.index == "mu", scaled)
+
+        return pd.DataFrame({"lower": limit(-margin), "upper": limit(margin)})
 
     def distance_to_default(self, horizon: float = 1.0, mu: Mu = None) -> Series:
         """The model's distance to default on each date."""
@@ -141,6 +152,7 @@ class Fit:
     def to_frame(self, horizon: float = 1.0, mu: Mu = None) -> pd.DataFrame:
         """A row for each date: equity, debt, rate, assets, barrier and both risk measures."""
         frame = self.firm.to_frame()[["equity", "debt", "rate"]].assign(
+            debt=self._params.get("debt", self._problem.debt),
             assets=self._assets,
             barrier=self._dated_model.barrier,
             distance_to_default=self.distance_to_default(horizon, mu),

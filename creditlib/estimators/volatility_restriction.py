@@ -79,7 +79,7 @@ def match_equity_vol(
     There can be two. As `sigma` falls under a high barrier, implied assets close in on it, and
     equity's volatility rises again.
     """
-    from scipy.optimize.elementwise import find_root
+    from scipy.optimize.elementwise import find_minimum, find_root
 
     shape = common_shape(equity=equity, equity_vol=equity_vol, **field_values(model))
     values, vols = (np.broadcast_to(x, shape).ravel() for x in (equity, equity_vol))
@@ -91,11 +91,23 @@ def match_equity_vol(
 
     every_row = np.arange(len(values))
     low = np.minimum(4 * vols, MAX_VOLATILITY)
-    high = low.copy()
+    high, closest, least = low.copy(), low.copy(), np.full(len(low), np.inf)
     rows = every_row
-    while len(rows := rows[excess(low[rows], rows) >= 0]):
+    while len(rows):
+        trial = excess(low[rows], rows)
+        closest[rows] = np.where(trial < least[rows], low[rows], closest[rows])
+        least[rows] = np.minimum(trial, least[rows])
+        not_past_a_dip = trial < least[rows] + 1
+        rows = rows[
+            not_past_a_dip & (trial >= 0) & (low[rows] > _LOWEST_SIGMA_TO_EQUITY_VOL * vols[rows])
+        ]
         high[rows], low[rows] = low[rows], _WALK * low[rows]
-        rows = rows[low[rows] > _LOWEST_SIGMA_TO_EQUITY_VOL * vols[rows]]
+    # The walk can step over two roots that are close together. They lie on either side of a dip.
+    if len(rows := every_row[least >= 0]):
+        high[rows] = np.minimum(closest[rows] / _WALK, MAX_VOLATILITY)
+        around = (_WALK * closest[rows], closest[rows], high[rows])
+        dip = find_minimum(excess, around, args=(rows,))
+        low[rows] = np.where(dip.success, dip.x, closest[rows])
     root = find_root(excess, (low, high), args=(every_row,), tolerances={"xrtol": 1e-13})
     solved = root.success & (np.abs(root.f_x) < 1e-6)
     if not solved.all():

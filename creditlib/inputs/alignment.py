@@ -24,6 +24,10 @@ def place(label: Any) -> str:
 
 def as_dates(name: str, labels: Index) -> pd.DatetimeIndex | None:
     """The labels as local calendar days, or None if they are not meant as dates."""
+    if isinstance(labels, pd.MultiIndex):
+        labels = _varying_level(name, labels)
+    if pd.api.types.is_integer_dtype(labels):
+        return _compact_dates(labels)
     if isinstance(labels, pd.PeriodIndex):
         labels = labels.to_timestamp(how="end")
     if not isinstance(labels, pd.DatetimeIndex):
@@ -33,6 +37,25 @@ def as_dates(name: str, labels: Index) -> pd.DatetimeIndex | None:
     if labels.hasnans:
         raise InputError(f"{name} has no date in row {np.argmax(labels.isna())}. Drop that row.")
     return labels.tz_localize(None).normalize()
+
+
+def _varying_level(name: str, labels: pd.MultiIndex) -> Index:
+    """The dates of one firm cut from a panel, whose other levels are constant."""
+    levels = [labels.get_level_values(level) for level in range(labels.nlevels)]
+    varying = [level for level in levels if level.nunique() > 1] or levels[-1:]
+    if len(varying) > 1:
+        raise InputError(f"{name} has several levels in its index. Give one firm, by date alone.")
+    return varying[0]
+
+
+def _compact_dates(numbers: Index) -> pd.DatetimeIndex | None:
+    """Whole numbers such as 20150727 or 201507, if every one of them is a date."""
+    for scale, pattern in ((10_000, "%Y%m%d"), (100, "%Y%m")):
+        if len(numbers) and 1900 * scale < numbers.min() <= numbers.max() < 2200 * scale:
+            dates = pd.to_datetime(numbers.astype(str), format=pattern, errors="coerce")
+            if not dates.hasnans:
+                return dates if scale > 100 else dates + pd.offsets.MonthEnd(0)
+    return None
 
 
 def _as_date(name: str, label: Any) -> pd.Timestamp:
@@ -47,14 +70,20 @@ def _as_date(name: str, label: Any) -> pd.Timestamp:
     )
 
 
-def dates_of(name: str, value: Any) -> pd.DatetimeIndex | None:
-    """The dates of a dated Series, each of which must appear once."""
-    dates = as_dates(name, value.index) if isinstance(value, pd.Series) else None
+def read(name: str, value: Any) -> tuple[Array, pd.DatetimeIndex | None]:
+    """The numbers in a value, and their dates if it has any. A date may appear only once."""
+    if isinstance(value, pd.DataFrame):
+        if value.shape[1] != 1:
+            raise InputError(f"{name} is a table of {value.shape[1]} columns. Choose one of them.")
+        value = value.iloc[:, 0]
+    if not isinstance(value, pd.Series):
+        return as_floats(name, value), None
+    dates = as_dates(name, value.index)
     if dates is not None and dates.has_duplicates:
         raise InputError(
             f"{name} has more than one value{place(dates[dates.duplicated()][0])}. Keep one a day."
         )
-    return dates
+    return as_floats(name, value.where(value.notna(), np.nan)), dates
 
 
 def align(name: str, value: Any, index: Index) -> Array:
@@ -62,8 +91,7 @@ def align(name: str, value: Any, index: Index) -> Array:
 
     A dated value holds from its date until the next one, and rows before the first are NaN.
     """
-    values = as_floats(name, value)
-    dates = dates_of(name, value)
+    values, dates = read(name, value)
     if dates is not None and isinstance(index, pd.DatetimeIndex):
         known = pd.Series(values, dates).dropna().sort_index()
         return as_floats(name, known.reindex(index, method="ffill"))
@@ -93,20 +121,22 @@ def break_flags(breaks: Any, index: Index) -> NDArray[np.bool_]:
     given = pd.Index(list(breaks) if np.ndim(breaks) or isinstance(breaks, set) else [breaks])
     flags = np.zeros(len(index), dtype=bool)
     dated = isinstance(index, pd.DatetimeIndex)
+    if given.dtype == bool or (len(given) > 2 and given.isin([0, 1]).all()):
+        marks, dates = read("breaks", breaks)
+        if dates is None or not dated:
+            return align("breaks", marks, index) > 0
+        given = dates[marks > 0]
     if given.empty:
         return flags
-    if given.dtype == bool:
-        return align("breaks", given.to_numpy(), index) > 0
-    if pd.api.types.is_integer_dtype(given):
+    if dated and (dates := as_dates("breaks", given)) is not None:
+        order = index.argsort()
+        following = index[order].searchsorted(dates)
+        flags[order[following[following < len(index)]]] = True
+    elif pd.api.types.is_integer_dtype(given):
         rows = (pd.RangeIndex(len(index)) if dated else index).get_indexer(given)
         if np.any(rows < 0):
             raise InputError(f"breaks names row {given[rows < 0][0]}, which the prices lack.")
         flags[rows] = True
-        return flags
-    dates = as_dates("breaks", given)
-    if dates is None or not dated:
+    else:
         raise InputError("breaks must be row numbers, or dates if the prices have dates.")
-    order = index.argsort()
-    following = index[order].searchsorted(dates)
-    flags[order[following[following < len(index)]]] = True
     return flags

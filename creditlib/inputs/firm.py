@@ -1,13 +1,14 @@
 """What is observed about one firm."""
 
 import copy
+import datetime
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from creditlib._checks import FINITE, NON_NEGATIVE, POSITIVE, RATE, Array, Rule, as_floats, checked
+from creditlib._checks import FINITE, NON_NEGATIVE, POSITIVE, RATE, Array, Rule, checked
 from creditlib.errors import InputError
 from creditlib.inputs import screening
 from creditlib.inputs.alignment import (
@@ -15,8 +16,8 @@ from creditlib.inputs.alignment import (
     Series,
     align,
     break_flags,
-    dates_of,
     place,
+    read,
     require_known,
 )
 from creditlib.inputs.clock import years_elapsed
@@ -49,8 +50,9 @@ class Firm:
         rate: The risk-free rate, as a continuously compounded decimal a year.
         times: The time of each price in years. Without it a trading day is 1/252, a week 1/52 and
             a month 1/12, and undated prices are daily. Up to three weekdays without a row are a
-            holiday, and more are a gap with a longer step. Prices on all seven days of the week
-            are 1/365 apart, and irregular ones go by the calendar.
+            holiday, unless over a tenth of days lack one; any other gap is a longer step. A
+            market that opens on more or fewer than five days a week has its days scaled to fill
+            the year, and irregular dates go by the calendar.
         periods_per_year: Replaces the 252, 52 or 12.
         coupon: Interest paid, in money a year.
         dividends: Dividends paid, in money a year.
@@ -86,10 +88,12 @@ class Firm:
 
         order = rows.argsort()
         self.name = name
+        self._was_reordered = not rows.is_monotonic_increasing
         self._index = rows[order]
         self._columns = {key: column[order] for key, column in columns.items()}
         if times is None:
-            self._columns["times"] = years_elapsed(self._index, periods_per_year)
+            priced = ~np.isnan(self._columns["equity"])
+            self._columns["times"] = years_elapsed(self._index, priced, periods_per_year)
         flags = self._filing_days(debt) if breaks is None else break_flags(breaks, rows)[order]
         # Numbering the spells between breaks keeps a break alive when its own row is dropped.
         self._columns["spell"] = np.cumsum(flags, dtype=float)
@@ -98,8 +102,8 @@ class Firm:
         self._check()
         if self._entered_by_hand:
             screening.warn_of_units(*(self._columns[key] for key in ("equity", "debt", "rate")))
-        if breaks is None and not flags.any():
-            screening.warn_of_unmarked_filings(self._columns["debt"], self._index)
+        self._keeps_every_return = breaks is not None and np.size(breaks) == 0
+        self._warn_of_unmarked_filings(self._columns["debt"])
 
     @property
     def equity(self) -> Series:
@@ -148,6 +152,8 @@ class Firm:
         rows = pd.Series(np.arange(len(self)), self._index)
         ends = (key.start, key.stop) if isinstance(key, slice) else (key,)
         by_position = all(end is None or isinstance(end, int | np.integer) for end in ends)
+        if isinstance(key, slice):
+            key = slice(_local(key.start), _local(key.stop), key.step)
         try:
             chosen = np.unique(rows.iloc[key] if by_position else rows.loc[key])
         except (KeyError, IndexError, TypeError, ValueError):
@@ -183,11 +189,15 @@ class Firm:
         self._index = self._index[rows]
         self._columns = {key: column[rows] for key, column in self._columns.items()}
 
+    def _warn_of_unmarked_filings(self, debt: Array) -> None:
+        if not self._keeps_every_return:
+            screening.warn_of_unmarked_filings(debt, self._is_news, self._index)
+
     def _filing_days(self, debt: ArrayLike) -> NDArray[np.bool_]:
         flags = np.zeros(len(self), dtype=bool)
-        dates = dates_of("debt", debt)
+        values, dates = read("debt", debt)
         if dates is not None and isinstance(self._index, pd.DatetimeIndex):
-            filed = dates[~np.isnan(as_floats("debt", debt))]
+            filed = dates[~np.isnan(values)]
             within = (filed > self._index[0]) & (filed <= self._index[-1])
             if within.sum() < len(self) / 2:
                 flags[1:] = np.diff(self._columns["debt"]) != 0
@@ -208,14 +218,17 @@ class Firm:
             raise InputError(f"times must rise, but do not{on_row(int(np.argmax(stalled)) + 1)}.")
 
 
+def _local(end: Any) -> Any:
+    return end.replace(tzinfo=None) if isinstance(end, datetime.datetime) else end
+
+
 def _prices_and_rows(equity: ArrayLike) -> tuple[Array, Index]:
-    prices = as_floats("equity", equity)
+    prices, dates = read("equity", equity)
     if prices.ndim != 1 or len(prices) == 0:
         raise InputError(
             f"equity must be one series of market values, but has shape {prices.shape}. "
             "For a single day use solve_assets."
         )
-    dates = dates_of("equity", equity)
     if dates is not None:
         return prices, dates.rename("date")
     labels = equity.index if isinstance(equity, pd.Series) else pd.RangeIndex(len(prices))

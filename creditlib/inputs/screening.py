@@ -49,12 +49,12 @@ def warn_of_units(equity: Array, debt: Array, rate: Array) -> None:
         )
 
 
-def warn_of_unmarked_filings(debt: Array, index: Index) -> None:
-    sudden = np.abs(np.diff(debt)) > _SUDDEN_CHANGE * debt[:-1]
+def warn_of_unmarked_filings(debt: Array, is_news: NDArray[np.bool_], index: Index) -> None:
+    sudden = is_news & (np.abs(np.diff(debt)) > _SUDDEN_CHANGE * debt[:-1])
     if sudden.any():
         row = int(np.argmax(sudden)) + 1
         warn(
             f"debt jumps from {debt[row - 1]:g} to {debt[row]:g}{place(index[row])}. If new "
-            "accounts caused that, list the day in breaks, or the jump will count as volatility. "
+            "accounts caused that, list the day in Firm's breaks, or it counts as volatility. "
             "breaks=() keeps every return."
         )

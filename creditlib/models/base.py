@@ -38,7 +38,8 @@ class Model(ABC):
     A model of your own needs three things: ``first_passage``, a ``barrier`` and a vectorised
     ``equity_value``. It inherits the fields ``sigma`` and ``rate`` and may add any others. Its
     assets follow a geometric Brownian motion, and a field named ``payout`` slows their growth.
-    Every estimator can then fit it.
+    Every estimator can then fit it. Fields may arrive as arrays, with a value for each date, so
+    write the model with NumPy's functions.
 
     >>> from dataclasses import dataclass
     >>> import numpy as np
@@ -215,7 +216,15 @@ class Model(ABC):
         def equity_and_delta(assets: Array) -> tuple[Real, Real]:
             return self.equity_value(assets), self.delta(assets)
 
-        return invert_with_numpy(equity_and_delta, equity, self._floor, self._guess(equity))
+        try:
+            return invert_with_numpy(equity_and_delta, equity, self._floor, self._guess(equity))
+        except InputError:
+            raise
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"{type(self).__name__} failed on arrays ({error}). Assets and fields may both be "
+                "arrays, so use np.exp, np.maximum and np.where in place of math, max and if."
+            ) from error
 
     def _guess(self, equity: Array) -> Real:
         return self.barrier + np.maximum(equity, 1e-6 * self.barrier)

@@ -1,7 +1,6 @@
 """What each field of a model may hold. A name means the same thing in every model."""
 
 import dataclasses
-import numbers
 from typing import Any
 
 import numpy as np
@@ -39,11 +38,11 @@ def field_values(instance: Any) -> dict[str, Any]:
 def settle_fields(instance: Any) -> None:
     """Check a frozen dataclass's fields, and store each as a float or a read-only array.
 
-    A field of a user's model that has no rule here is left alone unless it is an array.
+    A field of a user's model that has no rule here is left alone unless it is a list or array.
     """
     settled = {}
     for name, given in field_values(instance).items():
-        is_array = hasattr(given, "__array__") and not isinstance(given, numbers.Number)
+        is_array = isinstance(given, list) or (hasattr(given, "__array__") and np.ndim(given) > 0)
         if name in RULES or is_array:
             value = checked(name, given, *RULES.get(name, ()))
             if isinstance(value, np.ndarray):

@@ -17,12 +17,20 @@ from creditlib._compiler import compile_loop, formula, source_digest, where
 
 Kernel = Callable[..., tuple[Real, Real]]
 
-_MAX_STEPS = 200
+_TRUSTED_STEPS = 10
+_MAX_STEPS = 300
 
 
 @formula
 def _step(
-    gap: Real, low: Real, high: Real, floor: Real, value: Real, delta: Real, target: Real
+    gap: Real,
+    low: Real,
+    high: Real,
+    floor: Real,
+    value: Real,
+    delta: Real,
+    target: Real,
+    count: int,
 ) -> tuple[Any, Any, Any, Any]:
     # Where equity falls as assets rise, the root that we want lies further up.
     too_high = (value > target) & (delta > 0)
@@ -31,8 +39,10 @@ def _step(
     # Newton's error is about the square of its last step, so this leaves only rounding.
     done = (np.abs(newton - gap) <= 1e-9 * gap + 1e-14 * floor) & (delta > 0) & (value > 0)
     inside = (newton > np.maximum(low, gap / 1e3)) & (newton < np.minimum(high, gap * 1e3))
+    # Newton can bounce between the ends of the bracket, so a slow search bisects every other step.
+    trusted = inside & (count < _TRUSTED_STEPS or count % 2 == 1)
     bisection = where(high == np.inf, 4 * low, where(low == 0, high / 4, np.sqrt(low * high)))
-    return where(done | inside, newton, bisection), low, high, done
+    return where(done | trusted, newton, bisection), low, high, done
 
 
 def invert_with_numpy(
@@ -41,9 +51,9 @@ def invert_with_numpy(
     gap = np.broadcast_to(guess - floor, equity.shape)
     low, high = np.zeros(equity.shape), np.full(equity.shape, np.inf)
     settled = np.zeros(equity.shape, dtype=bool)
-    for _ in range(_MAX_STEPS):
+    for count in range(_MAX_STEPS):
         value, delta = equity_and_delta(floor + gap)
-        moved, low, high, done = _step(gap, low, high, floor, value, delta, equity)
+        moved, low, high, done = _step(gap, low, high, floor, value, delta, equity, count)
         gap = np.where(settled, gap, moved)
         settled = settled | done
         if settled.all():
@@ -65,9 +75,9 @@ def _compiled_loop(kernel: Kernel, width: int) -> Callable[[Array], Array]:
             values = ndarray.to_fixed_tuple(table[row], width)
             target, floor, guess = values[:3]
             gap, low, high = guess - floor, 0.0, np.inf
-            for _ in range(_MAX_STEPS):
+            for count in range(_MAX_STEPS):
                 value, delta = kernel(floor + gap, *values[3:])
-                gap, low, high, done = _step(gap, low, high, floor, value, delta, target)
+                gap, low, high, done = _step(gap, low, high, floor, value, delta, target, count)
                 if done:
                     assets[row] = floor + gap
                     break

@@ -35,6 +35,7 @@ def test_assume_takes_a_dated_series_or_a_function():
         ({"assume": {"maturity": -1}}, "maturity is -1"),
         ({"assume": {"sigma": [0.2, 0.3]}}, "sigma must be one number"),
         ({"assume": {"payout": pd.Series(0.01, AMD.breaks)}}, "payout is not known on 2015-01-02"),
+        ({"assume": {"maturity": pd.Timestamp("2020") - AMD.equity.index}}, "dates or durations"),
         ({"maturity": 2}, "goes in assume"),
         ({"method": "kmv", "survivorship": False}, "kmv has no option 'survivorship'"),
         ({"method": "kmv", "estimate": ["maturity"]}, "kmv cannot estimate maturity"),
@@ -79,3 +80,15 @@ def test_a_name_stays_text():
     assert result.plot(ax) is ax
     figure.canvas.draw()
     plt.close(figure)
+
+
+def test_an_assumed_debt_is_the_one_reported_and_its_jumps_are_noticed():
+    assert (cl.fit(AMD, assume={"debt": 3000}).to_frame()["debt"] == 3000).all()
+    filings = pd.Series([2000, 3000], pd.to_datetime(["2014-01-01", "2015-06-01"]))
+    with pytest.warns(cl.InputWarning, match="jumps from 2000 to 3000 on 2015-06-01"):
+        cl.fit(AMD, assume={"debt": filings})
+
+
+def test_a_plain_array_beside_prices_that_were_sorted_gets_a_warning():
+    with pytest.warns(cl.InputWarning, match="oldest first"):
+        cl.fit(cl.Firm(AMD.equity[::-1], 2500, 0), assume={"maturity": [1] * len(AMD)})

@@ -44,3 +44,13 @@ def test_a_bound_is_reported(method):
     barely_moving = 30 + 1e-8 * np.random.default_rng(0).standard_normal(100)
     with pytest.warns(cl.ConvergenceWarning, match="bound|edge"):
         assert not cl.fit(cl.Firm(barely_moving, 70, 0.03), method=method).converged
+
+
+def test_an_iteration_that_overshoots_still_settles():
+    assume = {"covenant": 80, "maturity": 5}
+    model = cl.BlackCox(sigma=0.05, debt=100, rate=0.03, **assume)
+    result = cl.fit(
+        cl.simulate_firm(model, 82.4, mu=0, seed=113), "black_cox", "kmv", assume=assume
+    )
+    assert result.params["sigma"] == pytest.approx(0.050657, abs=1e-6)
+    assert result.params["sigma"] == pytest.approx(np.diff(np.log(result.assets)).std() * 252**0.5)

@@ -138,3 +138,26 @@ def test_a_field_that_the_prices_do_not_identify_is_reported():
     assert not result.converged
     with pytest.raises(cl.InputError, match="no intervals: the likelihood is flat"):
         result.assets_interval()
+
+
+@pytest.mark.parametrize(
+    ("sigma", "assets", "maturity", "seed", "peak"),
+    [(0.05, 102, 30, 8, 0.047), (0.2, 110, 20, 35, 0.081)],
+)
+def test_the_higher_of_two_peaks_is_found(sigma, assets, maturity, seed, peak):
+    assume = {"covenant": 100, "maturity": maturity}
+    model = cl.BlackCox(sigma=sigma, debt=100, rate=0.05, **assume)
+    firm = cl.simulate_firm(model, assets, periods=60, seed=seed)
+    result = cl.fit(firm, "black_cox", assume=assume)
+    grid = np.geomspace(0.02, 0.8, 40)
+    profile = [cl.fit(firm, "black_cox", assume=assume | {"sigma": x}).loglik for x in grid]
+    assert result.loglik >= max(profile)
+    assert result.params["sigma"] == pytest.approx(peak, abs=0.001)
+
+
+def test_only_the_interval_for_mu_is_symmetric():
+    result = fitted(cl.simulate_firm(MERTON, seed=1), MERTON)
+    (sigma, mu), (sigma_error, mu_error) = result.params, result.std_errors
+    margins = stats.norm.ppf([0.05, 0.95])
+    expected = [sigma * np.exp(margins * sigma_error / sigma), mu + margins * mu_error]
+    assert result.conf_int(0.1).to_numpy() == pytest.approx(np.array(expected))

@@ -32,6 +32,13 @@ def test_naive_is_bharath_and_shumways_measure():
     assert result.distance_to_default(mu="estimated").iloc[-1] == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("variant", ["plain", "refined", "naive"])
+def test_an_assumed_debt_replaces_the_firms_in_the_sum(variant):
+    assumed = cl.fit(FIRM, method="proxy", variant=variant, assume={"debt": 3500})
+    direct = cl.fit(cl.Firm(EQUITY, 3500, 0.02), method="proxy", variant=variant)
+    assert assumed.distance_to_default().tolist() == direct.distance_to_default().tolist()
+
+
 def test_an_unknown_variant_lists_the_known_ones():
     with pytest.raises(cl.InputError, match="plain, refined, naive"):
         cl.fit(FIRM, method="proxy", variant="best")

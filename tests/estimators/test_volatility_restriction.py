@@ -106,3 +106,13 @@ def test_with_the_true_equity_volatility_a_barrier_model_is_recovered(assets):
 def test_a_volatility_that_the_model_cannot_give_is_refused():
     with pytest.raises(cl.InputError, match="No asset volatility"):
         one_day_under_a_covenant(1, 0.3)
+
+
+@pytest.mark.parametrize(("sigma", "assets"), [(0.1, 106), (0.15, 102)])
+def test_two_roots_close_together_are_not_missed(sigma, assets):
+    assume = {"covenant": 100, "maturity": 10}
+    model = cl.BlackCox(sigma=sigma, debt=100, rate=0.05, **assume)
+    firm, vol = cl.Firm([model.equity_value(assets)], 100, 0.05), model.equity_vol(assets)
+    result = cl.fit(firm, "black_cox", "volatility_restriction", assume=assume, equity_vol=vol)
+    assert result.model.equity_vol(result.assets.iloc[0]) == pytest.approx(vol)
+    assert result.params["sigma"] >= sigma - 1e-9

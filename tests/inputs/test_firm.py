@@ -26,6 +26,9 @@ def steps(dates, **options):
         (pd.bdate_range("2021-03-01", periods=30, tz="America/New_York"), 252),
         (DAYS.strftime("%Y-%m-%d"), 252),
         (DAYS.date, 252),
+        (pd.date_range("2021-01-01", periods=30, freq="W-FRI").strftime("%Y%m%d").astype(int), 52),
+        (pd.date_range("2021-01-01", periods=30, freq="ME").strftime("%Y%m").astype(int), 12),
+        (pd.MultiIndex.from_product([["A"], pd.date_range("2021", periods=30, freq="W")]), 52),
         (range(60), 252),
     ],
 )
@@ -42,6 +45,42 @@ def test_a_real_gap_is_a_longer_step():
 def test_irregular_dates_go_by_the_calendar():
     dates = pd.Timestamp("2021-01-04") + pd.to_timedelta([0, 15, 32, 46, 66], "D")
     assert steps(dates) == pytest.approx(np.array([15, 17, 14, 20]) / 365.25)
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        pd.bdate_range("2021", "2024", freq="C", weekmask="Mon Tue Wed Thu Fri Sat"),
+        pd.bdate_range("2021", "2024", freq="C", weekmask="Mon Tue Wed Thu"),
+        pd.bdate_range("2021", periods=800)[np.random.default_rng(0).random(800) < 0.6],
+        *(pd.date_range("2021", "2024", freq=f"{days}D") for days in (2, 3, 6, 8, 14, 28)),
+    ],
+)
+def test_any_calendar_fills_the_year(dates):
+    years = (dates[-1] - dates[0]).days / 365.25
+    # With no holidays, a year has 261 weekdays and not 252.
+    assert 0.995 < steps(dates).sum() / years < 1.04
+
+
+def test_empty_weekend_rows_take_no_time():
+    with pytest.warns(cl.InputWarning, match="missing"):
+        firm = cl.Firm(EQUITY.asfreq("D"), 70, 0.03)
+    assert np.diff(firm.times) == pytest.approx(1 / 252)
+
+
+@pytest.mark.parametrize(
+    "equity",
+    [
+        EQUITY.astype(object).mask(DAYS == "2021-01-06", pd.NA),
+        EQUITY.astype("Float64").mask(DAYS == "2021-01-06"),
+        EQUITY.mask(DAYS == "2021-01-06").to_frame(),
+        np.ma.array(EQUITY.to_numpy(), mask=DAYS == "2021-01-06"),
+    ],
+)
+def test_any_spelling_of_a_missing_price(equity):
+    with pytest.warns(cl.InputWarning, match="missing"):
+        firm = cl.Firm(equity, 70, 0.03)
+    assert firm.equity.tolist() == EQUITY.drop("2021-01-06").tolist()
 
 
 def test_times_and_periods_per_year_override():
@@ -93,7 +132,18 @@ def test_debt_for_every_day_has_no_breaks():
 
 
 @pytest.mark.parametrize(
-    "breaks", ["2021-01-09", ["2021-01-11", "2030-01-01"], [5], {5}, np.arange(60) == 5, DAYS[[5]]]
+    "breaks",
+    [
+        "2021-01-09",
+        ["2021-01-11", "2030-01-01"],
+        [5],
+        {5},
+        np.arange(60) == 5,
+        DAYS[[5]],
+        [20210111],
+        1 * (np.arange(60) == 5),
+        pd.Series(np.arange(60) == 5, DAYS)[::-1],
+    ],
 )
 def test_breaks_in_any_form(breaks):
     assert list(cl.Firm(EQUITY, 70, 0.03, breaks=breaks).breaks) == [DAYS[5]]
@@ -120,6 +170,7 @@ def test_slicing():
     assert repr(firm["2021-02"]) == "<Firm Acme: 20 prices, 2021-02-01 to 2021-02-26>"
     assert firm[:"2021-02-01"][-3:].equity.tolist() == EQUITY[18:21].tolist()
     assert firm["2021-02"].coupon.tolist() == [4] * 20
+    assert len(firm[pd.Timestamp("2021-03-22", tz="America/New_York") :]) == 5
     assert firm.dividends is None
     assert len(firm) == 60
     with pytest.raises(cl.InputError, match="'2019' selects no prices"):
@@ -157,6 +208,10 @@ def test_a_firm_keeps_its_own_copy():
             "not known on 2021-01-04: its first value is on 2021-01-15",
         ),
         ({"debt": [70] * 59 + [np.nan]}, "debt is missing on 2021-03-26"),
+        ({"times": DAYS}, "dates or durations"),
+        ({"times": pd.Series(DAYS.tz_localize("UTC"))}, "dates or durations"),
+        ({"equity": pd.concat({"A": EQUITY, "B": EQUITY})}, "Give one firm"),
+        ({"equity": pd.concat({"A": EQUITY, "B": EQUITY}, axis=1)}, "2 columns"),
         ({"coupon": -1}, "coupon is -1"),
         ({"times": np.zeros(60)}, "times must rise"),
         ({"times": np.arange(60), "periods_per_year": 12}, "not both"),

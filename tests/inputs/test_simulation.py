@@ -64,6 +64,7 @@ def test_a_field_may_change_by_date():
     ("change", "message"),
     [
         ({"assets": 80}, "above the barrier"),
+        ({"seed": -1}, "seed is -1"),
         ({"periods": 0}, "periods is 0"),
         ({"model": "merton"}, "fields set"),
         ({"model": cl.Merton(sigma=[0.1, 0.2], debt=70, rate=0)}, "each of the 253 dates"),

@@ -27,3 +27,14 @@ def test_a_forgotten_decorator_is_named():
 def test_worthless_equity_has_no_volatility():
     with pytest.raises(cl.InputError, match="equity is worthless"):
         cl.BlackCox(sigma=0.2, debt=70, rate=0.03, covenant=60).equity_vol(55)
+
+
+def test_a_model_that_cannot_take_arrays_is_told_so():
+    class Scalar(Silent):
+        first_passage = False
+
+        def equity_value(self, assets):
+            return max(assets - 1, 0)
+
+    with pytest.raises(cl.InputError, match="Scalar failed on arrays"):
+        cl.fit(cl.datasets.load_firm("ibm"), Scalar)

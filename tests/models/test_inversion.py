@@ -64,3 +64,10 @@ def test_the_rising_branch_is_taken():
 def test_equity_that_no_assets_give_is_refused():
     with pytest.raises(cl.InputError, match=r"No asset value gives equity of 0\.5 in Dipping"):
         Dipping(sigma=0.2, rate=0).implied_assets([2, 0.5])
+
+
+@pytest.mark.parametrize("covenant", [70, 80])
+def test_newton_does_not_bounce_for_ever_under_a_barrier(covenant):
+    model = cl.BlackCox(sigma=0.1, debt=100, rate=0.03, covenant=covenant)
+    assets = np.r_[87.79, np.linspace(covenant + 0.01, 130, 200_000)]
+    assert np.allclose(model.implied_assets(model.equity_value(assets)), assets, rtol=1e-10, atol=0)

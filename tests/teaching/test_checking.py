@@ -54,7 +54,7 @@ def unwritten(*_):
     [
         (unwritten, "not answered yet"),
         (0.05, "pass the function itself"),
-        (lambda *_: 1 / 0, "value=55, debt=70, rate=0.03, maturity=5 your function raised Zero"),
+        (lambda v, d, r, t: 1 / 0, "v=55, d=70, r=0.03, t=5 your function raised Zero"),
         (lambda value: value, "raised TypeError"),
         (lambda *_: "0.05", "return numbers, not a str"),
         (lambda *_: (1, 2), "return 1 number, not 2"),

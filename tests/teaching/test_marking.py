@@ -14,7 +14,7 @@ MARK_QUICKLY = """
 import sys, pathlib
 from creditlib.teaching.exercises.marking import mark
 marks = mark(pathlib.Path(sys.argv[1]), "01-merton", seconds_a_cell=20)
-print(marks.score, marks.errors)
+print(marks.score, marks.faults["merton.equity"])
 """
 
 
@@ -79,8 +79,8 @@ def test_right_wrong_and_broken_answers_are_told_apart(folder):
     saved = notebook.read_bytes()
     report = mark(folder, "1").stdout
     assert "✓ merton.spread: correct" in report
-    assert "✗ merton.equity: not checked" in report
-    assert "SyntaxError" in report
+    assert "✗ merton.equity: not checked: the cell above it failed with " in report
+    assert "incomplete input" in report or "never closed" in report
     assert "✗ merton.default_probability: that is N(d2)" in report
     assert report.split()[-2:] == ["01-merton", "1/6"]
     assert notebook.read_bytes() == saved
@@ -93,16 +93,12 @@ def test_full_marks_exit_with_zero(folder):
     assert (result.returncode, result.stdout.split()[-1]) == (0, "6/6")
 
 
-@pytest.mark.parametrize(
-    ("body", "cause"), [("while True: pass", "too long"), ("import os; os._exit(1)", "")]
-)
-def test_a_hang_or_a_crash_keeps_the_marks_before_it(folder, body, cause):
+@pytest.mark.parametrize("body", ["while True: pass", "import os; os._exit(1)"])
+def test_a_hang_or_a_crash_keeps_the_marks_before_it(folder, body):
     notebook = folder / "01-merton.ipynb"
     answer(notebook, spread="return np.log(debt / value) / maturity - rate", equity_value=body)
     report = python("-c", MARK_QUICKLY, notebook).stdout
-    assert report.startswith("1 [")
-    assert 'check("merton.equity"' in report
-    assert cause in report
+    assert report.startswith("1 not checked: a time-out")
 
 
 def test_a_damaged_notebook_is_reported_and_left_alone(folder):

@@ -8,7 +8,7 @@ from pathlib import Path
 from creditlib.errors import InputError
 from creditlib.teaching.exercises.blanks import write_blanks
 from creditlib.teaching.exercises.chapters import CHAPTERS
-from creditlib.teaching.exercises.marking import Marks, find_chapter, mark
+from creditlib.teaching.exercises.marking import SECONDS_A_CELL, Marks, find_chapter, mark
 
 
 def hand_out(folder: Path) -> None:
@@ -17,6 +17,7 @@ def hand_out(folder: Path) -> None:
 
 
 def mark_all(folder: Path, chapters: list[str]) -> bool:
+    print(f"Marking {folder}. A cell is stopped after {SECONDS_A_CELL} seconds.\n")
     results = []
     for chapter in chapters:
         print(chapter, flush=True)

@@ -50,16 +50,18 @@ class Exercise:
                 return NOT_ANSWERED
             except Exception as error:
                 cause = " ".join(traceback.format_exception_only(error)[-1].split())
-                return f"with {self._describe(case)} your function raised {cause}"
+                return f"with {_describe(answer, case)} your function raised {cause}"
             if result is None or result is Ellipsis:
-                return f"{NOT_ANSWERED} (the function returns nothing)"
+                return f"{NOT_ANSWERED} (the function must `return` a value)"
             try:
                 given.append(_flat(result))
             except (TypeError, ValueError):
                 return f"return numbers, not a {type(result).__name__} of this kind"
-        return self._compare(cases, given)
+        return self._compare(answer, cases, given)
 
-    def _compare(self, cases: Sequence[tuple[Any, ...]], given: list[Array]) -> str | None:
+    def _compare(
+        self, answer: Any, cases: Sequence[tuple[Any, ...]], given: list[Array]
+    ) -> str | None:
         right = [_flat(self.solution(*case)) for case in cases]
         for mine, wanted in zip(given, right, strict=True):
             if mine.size != wanted.size:
@@ -72,7 +74,7 @@ class Exercise:
                 return message
         shown = ", ".join(f"{value:.6g}" for value in given[wrong[0]][:3])
         shown += ", ..." * (given[wrong[0]].size > 3)
-        return f"with {self._describe(cases[wrong[0]])} you get {shown}. Hint: {self.hint}"
+        return f"with {_describe(answer, cases[wrong[0]])} you get {shown}. Hint: {self.hint}"
 
     def _slipped(
         self, cases: Sequence[tuple[Any, ...]], right: list[Array]
@@ -85,9 +87,12 @@ class Exercise:
     def _off(self, given: Array, wanted: Array) -> bool:
         return not np.allclose(given, wanted, rtol=self.tolerance, atol=1e-12)
 
-    def _describe(self, case: tuple[Any, ...]) -> str:
-        names = inspect.signature(self.solution).parameters
-        return ", ".join(f"{name}={_brief(value)}" for name, value in zip(names, case, strict=True))
+
+def _describe(answer: Any, case: tuple[Any, ...]) -> str:
+    """The case, under the names that the student gave to its arguments."""
+    names = inspect.getfullargspec(answer).args if inspect.isfunction(answer) else []
+    labels = [f"{name}=" for name in names] if len(names) == len(case) else [""] * len(case)
+    return ", ".join(label + _brief(value) for label, value in zip(labels, case, strict=True))
 
 
 def _flat(result: Any) -> Array:

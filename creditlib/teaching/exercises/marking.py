@@ -19,7 +19,9 @@ from creditlib.teaching.exercises.chapters import CHAPTERS
 from creditlib.teaching.exercises.checking import MARKS_FILE
 
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
-_NOT_REACHED = "not checked: its check cell is missing, or did not run"
+_CHECK_CALL = re.compile(r"""check\(\s*["']([\w.]+)""")
+_NOT_REACHED = "not checked: the notebook has no check for it that runs"
+SECONDS_A_CELL = 45
 
 
 @dataclass
@@ -45,7 +47,7 @@ def find_chapter(words: str) -> str:
     raise InputError(f"There is no chapter {words!r}. Choose from {', '.join(CHAPTERS)}.")
 
 
-def mark(notebook: Path, chapter: str, seconds_a_cell: float = 60) -> Marks:
+def mark(notebook: Path, chapter: str, seconds_a_cell: float = SECONDS_A_CELL) -> Marks:
     """Mark the notebook as it is saved. It is only read, never written."""
     marks = Marks(chapter, {exercise.id: _NOT_REACHED for exercise in CHAPTERS[chapter]})
     try:
@@ -66,7 +68,7 @@ def mark(notebook: Path, chapter: str, seconds_a_cell: float = 60) -> Marks:
             mock.patch.dict(os.environ, {MARKS_FILE: str(verdicts), "PYTEST_ADDOPTS": ""}),
             contextlib.redirect_stdout(io.StringIO()),
         ):
-            status = pytest.main(arguments, plugins=[_CellErrors(marks.errors)])
+            status = pytest.main(arguments, plugins=[_CellErrors(marks)])
         for line in verdicts.read_text(encoding="utf-8").splitlines():
             exercise_id, fault = json.loads(line)
             if exercise_id in marks.faults:
@@ -80,16 +82,32 @@ def mark(notebook: Path, chapter: str, seconds_a_cell: float = 60) -> Marks:
 class _CellErrors:
     """A pytest plugin that notes, in one line each, the errors that no check reported."""
 
-    errors: list[str]
+    marks: Marks
+    _previous_cause: str | None = None
 
     def pytest_runtest_makereport(self, item: Any, call: "pytest.CallInfo[None]") -> None:
-        if call.excinfo is None or call.excinfo.errisinstance(pytest.skip.Exception):
+        if call.when != "call":
             return
-        error = call.excinfo.value
-        text = _COLOUR_CODES.sub("", getattr(error, "inner_traceback", None) or str(error))
-        cause = text.strip().rpartition("\n")[2]
-        if str(error).startswith("Timeout"):
-            cause = "it ran for too long and was stopped"
-        if not cause.startswith("✗"):
+        cause = _cause(call.excinfo.value) if call.excinfo else None
+        checks = [
+            name for name in _CHECK_CALL.findall(item.cell.source) if name in self.marks.faults
+        ]
+        if cause and checks:
+            # A function whose own cell failed shows up here only as a missing name.
+            if cause.startswith("NameError") and self._previous_cause:
+                cause = f"the cell above it failed with {self._previous_cause}"
+                self.marks.errors.pop()
+            self.marks.faults |= dict.fromkeys(checks, f"not checked: {cause}")
+        elif cause:
             first_line = item.cell.source.strip().partition("\n")[0]
-            self.errors.append(f"the cell that starts `{first_line}` failed: {cause}")
+            self.marks.errors.append(f"the cell that starts `{first_line}` failed with {cause}")
+        self._previous_cause = None if checks else cause
+
+
+def _cause(error: BaseException) -> str | None:
+    """The last line of the error, or None if it is a check's own verdict."""
+    if str(error).startswith("Timeout"):
+        return "a time-out: it ran for too long, or crashed Python"
+    text = _COLOUR_CODES.sub("", getattr(error, "inner_traceback", None) or str(error))
+    last_line = text.strip().rpartition("\n")[2]
+    return None if last_line.startswith("✗") else last_line

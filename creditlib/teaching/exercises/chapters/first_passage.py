@@ -68,7 +68,7 @@ EXERCISES = (
         id="passage.bridge",
         solution=_touch_between,
         cases=lambda: [(72, 71, 70, 0.3, 1 / 252), (80, 90, 70, 0.4, 0.25), (75, 68, 70, 0.2, 1)],
-        hint="use log distances to the barrier, and see that a probability cannot be above 1",
+        hint="use log distances to the barrier; a path that ends below it has touched for certain",
         slips={"that is the chance of no touch": lambda *terms: 1 - _touch_between(*terms)},
     ),
     Exercise(
@@ -95,7 +95,10 @@ EXERCISES = (
         id="passage.perpetual_bond",
         solution=_perpetual_bond,
         cases=lambda: [(100, 50, 4, 30, 0.05, 0.25), (80, 60, 6, 45, 0.08, 0.15)],
-        hint="at default the holder swaps a riskless perpetuity, coupon / rate, for the recovery",
+        hint=(
+            "at default the holder swaps coupon / rate for the recovery; "
+            "theta needs the risk-neutral drift, m = rate - sigma²/2"
+        ),
         slips={
             "the recovery is missing": lambda v, b, c, _, r, s: _perpetual_bond(v, b, c, 0, r, s),
             "the coupons must stop at default": (

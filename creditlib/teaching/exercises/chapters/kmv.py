@@ -97,7 +97,7 @@ EXERCISES = (
         id="kmv.contraction",
         solution=_contraction,
         cases=priced_firms,
-        hint="take one step from a little above the answer and one from a little below",
+        hint="at the fixed point, take g(sigma + 0.0001) - g(sigma - 0.0001), over 0.0002",
         slips={
             "that is the share of the error removed; return the share that is left": (
                 lambda *firm: 1 - _contraction(*firm)

@@ -114,7 +114,7 @@ EXERCISES = (
         cases=priced_firms,
         hint="find where the profile is 1.92 below its peak, once on each side",
         slips={
-            "that is the symmetric interval from the standard error": (
+            "that is conf_int's interval, from the standard error": (
                 lambda *firm: fit(Firm(*firm)).conf_int().loc["sigma"]
             ),
             "3.84 is for twice the drop in log-likelihood; the drop itself is 1.92": (
@@ -130,13 +130,16 @@ EXERCISES = (
             (equity + debt, 0.995 * (equity.min() + debt), 0.3, 0.05)
             for equity, debt, _ in priced_firms()
         ],
-        hint="add the log chance of no touch in each step; subtract that of surviving the sample",
+        hint="add each step's log chance of no touch; subtract that of lasting n / 252 years",
         slips={
             "the probability of surviving the whole sample is missing": (
                 lambda assets, barrier, sigma, _: _log_bridge(assets, barrier, sigma)
             ),
             "the chance of a touch between two prices is missing": (
                 lambda v, b, s, mu: _survival_terms(v, b, s, mu) - _log_bridge(v, b, s)
+            ),
+            "passage takes the growth of assets, mu, and takes off sigma²/2 itself": (
+                lambda v, b, s, mu: _survival_terms(v, b, s, mu - s**2 / 2)
             ),
             "subtract the log probability of survival; do not add it": (
                 lambda v, b, s, mu: 2 * _log_bridge(v, b, s) - _survival_terms(v, b, s, mu)

@@ -125,10 +125,13 @@ EXERCISES = (
         id="merton.recovery",
         solution=_recovery,
         cases=lambda: _FIRMS,
-        hint="the debt is worth D·exp(-rT)·(1 - PD·(1 - recovery)), with the risk-neutral PD",
+        hint="carry V·N(-d1) to maturity, and divide by the chance of default and the face value",
         slips={
             "that is the loss given default; recovery is one minus it": (
                 lambda *firm: 1 - _recovery(*firm)
+            ),
+            "that is in money; divide by the face value": (
+                lambda v, d, r, t, s: _recovery(v, d, r, t, s) * d
             ),
             "that is discounted to today; the recovery is paid at maturity": (
                 lambda v, d, r, t, s: _recovery(v, d, r, t, s) * math.exp(-r * t)

@@ -6,6 +6,7 @@ import numpy as np
 
 from creditlib import Firm, Merton, fit, solve_assets
 from creditlib._checks import Array, Real
+from creditlib.estimators.proxy import naive_sigma
 from creditlib.teaching.exercises.chapters.samples import priced_firms
 from creditlib.teaching.exercises.exercise import Exercise
 
@@ -25,7 +26,7 @@ def _without_delta(assets: float, debt: float, rate: float, maturity: float, sig
 
 
 def _naive(equity: float, equity_vol: float, debt: float, past_return: float) -> Real:
-    sigma = (equity * equity_vol + debt * (0.05 + 0.25 * equity_vol)) / (equity + debt)
+    sigma = naive_sigma(equity, equity_vol, debt)
     return Merton(sigma=sigma, debt=debt, rate=0).distance_to_default(equity + debt, 1, past_return)
 
 
@@ -84,7 +85,12 @@ EXERCISES = (
         solution=_naive,
         cases=lambda: [(30, 0.8, 70, -0.4), (500, 0.25, 120, 0.15), (3, 0.6, 10, 0.0)],
         hint="weight equity's volatility and debt's, 0.05 + 0.25·equity_vol, by E and D over E + D",
-        slips={"the past return is the drift": lambda e, vol, d, _: _naive(e, vol, d, 0)},
+        slips={
+            "the past return is the drift": lambda e, vol, d, _: _naive(e, vol, d, 0),
+            "the -sigma²/2 is missing from the drift": (
+                lambda e, vol, d, past: _naive(e, vol, d, past) + naive_sigma(e, vol, d) / 2
+            ),
+        },
     ),
     Exercise(
         id="restriction.solve",
