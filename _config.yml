@@ -39,6 +39,7 @@ sphinx:
     autodoc_typehints: none
     autodoc_member_order: bysource
     napoleon_use_ivar: true
+    napoleon_attr_annotations: false
     html_static_path: [book/_static]
     html_css_files: [course.css]
     html_theme_options:

@@ -71,23 +71,25 @@ def _register_scalar_forms() -> None:
         overload(function, strict=False)(lambda *_, form=scalar_form: form)
 
 
-@functools.cache
-def source_digest() -> str:
-    """A fingerprint of the package's code, for a cached loop to close over.
+def _fingerprint(*parts: bytes) -> str:
+    return hashlib.sha256(b"".join(parts)).hexdigest()[:16]
 
-    numba notices a change only in the file of the loop itself, but it does key its cache on the
-    loop's closure. With this in the closure, an edit to any formula forces a new compilation.
+
+# Taken at import, so that it describes the code that is running and not a later edit.
+_SOURCE = _fingerprint(*(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))))
+
+
+def compile_loop(loop: Function, variant: str = "") -> Function:
+    """Compile `loop` and cache it. `variant` tells apart the closures of one function.
+
+    numba names both the cache file and the machine code after the function. So closures that share
+    a name clash when they are loaded together, and an edit to a formula in another file goes
+    unnoticed. A name made from the variant and the package's source mends both.
     """
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()
-
-
-def compile_loop(loop: Function) -> Function:
     import numba
     from numba.extending import register_jitable
 
+    loop.__qualname__ = f"{loop.__name__}_{_fingerprint(f'{_SOURCE}{variant}'.encode())}"
     _register_scalar_forms()
     while _unregistered:
         register_jitable(error_model="numpy")(_unregistered.pop())

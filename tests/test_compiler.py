@@ -11,7 +11,8 @@ from scipy import special
 import creditlib as cl
 from creditlib._compiler import compile_loop, log_ndtr, ndtr
 
-INVERT = "import creditlib as cl; print(cl.Merton(sigma=.3, debt=0, rate=0).implied_assets(10))"
+MERTON = "print(cl.Merton(sigma=.3, debt=0, rate=0).implied_assets(10));"
+BLACK_COX = "print(cl.BlackCox(sigma=.3, debt=5, rate=0, covenant=5).implied_assets(10));"
 
 
 def test_compiled_normal_functions_match_scipy():
@@ -30,10 +31,10 @@ def package_copy(tmp_path):
     return shutil.copytree(Path(cl.__file__).parent, tmp_path / "creditlib", ignore=ignore)
 
 
-def invert_in(package, **environment):
+def invert_in(package, script=MERTON, **environment):
     inherited = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
     return subprocess.check_output(
-        [sys.executable, "-c", INVERT],
+        [sys.executable, "-c", f"import creditlib as cl; {script}"],
         cwd=package.parent,
         env=inherited | {"NUMBA_DEBUG_CACHE": "1"} | environment,
         text=True,
@@ -49,6 +50,13 @@ def test_the_cache_is_used_until_a_formula_in_another_file_changes(package_copy)
     merton = package_copy / "models" / "merton.py"
     merton.write_text(merton.read_text().replace("retained * ndtr(d1)", "retained * ndtr(d1) / 2"))
     assert float(invert_in(package_copy).split()[-1]) == pytest.approx(20)
+
+
+def test_loops_cached_by_two_processes_can_be_loaded_into_a_third(package_copy):
+    invert_in(package_copy, MERTON)
+    invert_in(package_copy, MERTON + BLACK_COX)
+    output = invert_in(package_copy, MERTON + BLACK_COX, NUMBA_DEBUG_CACHE="0")
+    assert list(map(float, output.split())) == pytest.approx([10, 15])
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="blocks numba's cache folders by Linux names")

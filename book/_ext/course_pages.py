@@ -6,12 +6,14 @@ from collections.abc import Iterable
 from typing import Any
 
 import nbformat
+from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
 from creditlib.teaching.explorer.declaration import STATIC_SWITCH
 
 SOLUTION_MARK = re.compile(r"\n? *### (BEGIN|END) SOLUTION")
+PUNCTUATION = re.compile(r"[.,:;?)]+")
 
 
 def notebooks(_app: Sphinx, env: BuildEnvironment, *_: Any) -> Iterable[str]:
@@ -38,6 +40,19 @@ def fold_solutions(app: Sphinx, name: str, source: list[str]) -> None:
     source[0] = nbformat.writes(notebook)
 
 
+def glue_punctuation(_app: Sphinx, page: nodes.document, _name: str) -> None:
+    """A browser would break the line between a formula and its full stop."""
+    for formula in list(page.findall(nodes.math)):
+        after = formula.next_node(descend=False, siblings=True)
+        if isinstance(after, nodes.Text) and (
+            marks := PUNCTUATION.match(after)
+        ):
+            formula.parent.replace(after, nodes.Text(after[marks.end() :]))
+            glued = nodes.inline(classes=["glued"])
+            formula.parent.replace(formula, glued)
+            glued += [formula, nodes.Text(marks.group())]
+
+
 def drop_thebe(
     _app: Sphinx, _page: str, _template: str, context: dict[str, Any], _: Any
 ) -> None:
@@ -58,5 +73,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     os.environ[STATIC_SWITCH] = "1"  # The build's kernels inherit it.
     app.connect("env-get-outdated", notebooks)
     app.connect("source-read", fold_solutions)
+    app.connect("doctree-resolved", glue_punctuation)
     app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True}

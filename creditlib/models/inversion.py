@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from creditlib._checks import Array, Real
-from creditlib._compiler import compile_loop, formula, source_digest, where
+from creditlib._compiler import compile_loop, formula, where
 
 Kernel = Callable[..., tuple[Real, Real]]
 
@@ -66,10 +66,7 @@ def _compiled_loop(kernel: Kernel, width: int) -> Callable[[Array], Array]:
     # The module and not its function: a numba intrinsic in the closure would defeat the cache.
     from numba.np.unsafe import ndarray
 
-    digest = source_digest()
-
     def loop(table: Array) -> Array:
-        assert digest  # Puts the digest in the closure, and so in the key of numba's cache.
         assets = np.full(len(table), np.nan)
         for row in range(len(table)):
             values = ndarray.to_fixed_tuple(table[row], width)
@@ -83,7 +80,7 @@ def _compiled_loop(kernel: Kernel, width: int) -> Callable[[Array], Array]:
                     break
         return assets
 
-    return compile_loop(loop)
+    return compile_loop(loop, f"{kernel.__module__}.{kernel.__name__}/{width}")
 
 
 def invert_compiled(

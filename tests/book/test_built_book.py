@@ -76,6 +76,11 @@ def test_a_page_is_typeset_and_fits_a_phone(visit, name):
     page = visit(name, viewport=PHONE)
     assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    for figure in page.locator(".cell_output img:visible").all():
+        shown, drawn = figure.evaluate(
+            "x => [x.width / x.height, x.naturalWidth / x.naturalHeight]"
+        )
+        assert shown == pytest.approx(drawn, rel=0.02)
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
