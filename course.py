@@ -9,7 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-# This must come before anything that an old Python cannot evaluate, annotations included.
+# To get this far, the file must parse as Python 3.6. Python 2 shows the message in its SyntaxError.
 if sys.version_info < (3, 11):  # noqa: UP036
     sys.exit(
         f"This course needs Python 3.11 or later, and this is Python {sys.version.split()[0]}. "
@@ -112,7 +112,8 @@ def test(options: list[str]) -> int:
     ]
     for tool in tools:
         print(f"\n> {' '.join(tool)}", flush=True)
-        if status := run(PYTHON, "-m", *tool):
+        status = run(PYTHON, "-m", *tool)
+        if status != 0:
             return status
     return 0
 

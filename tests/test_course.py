@@ -1,5 +1,6 @@
 """`course.py`, with its commands recorded and not run."""
 
+import ast
 import os
 import runpy
 import shutil
@@ -90,6 +91,7 @@ def test_a_failed_lint_fails_the_tests(machine):
 
 
 def test_an_old_python_is_told_so(monkeypatch):
+    ast.parse((PROJECT / "course.py").read_text(), feature_version=(3, 6))
     monkeypatch.setattr(sys, "version_info", (3, 10, 0))
     with pytest.raises(SystemExit, match=r"needs Python 3\.11 or later"):
         runpy.run_path(os.fspath(PROJECT / "course.py"))
