@@ -1,5 +1,6 @@
 """Adapts Sphinx to this book, so that `jupyter-book build .` is enough."""
 
+import itertools
 import os
 import re
 from collections.abc import Iterable
@@ -13,6 +14,7 @@ from sphinx.environment import BuildEnvironment
 from creditlib.teaching.explorer.declaration import STATIC_SWITCH
 
 SOLUTION_MARK = re.compile(r"\n? *### (BEGIN|END) SOLUTION")
+EQUATION = re.compile(r"^(\$\$\n[^$]*\$\$) ?(\(\S+\))?$", re.MULTILINE)
 PUNCTUATION = re.compile(r"[.,:;?)]+")
 
 
@@ -25,19 +27,28 @@ def is_notebook(env: BuildEnvironment, name: str) -> bool:
     return str(env.doc2path(name)).endswith(".ipynb")
 
 
-def fold_solutions(app: Sphinx, name: str, source: list[str]) -> None:
+def prepare_notebook(app: Sphinx, name: str, source: list[str]) -> None:
     if not is_notebook(app.env, name):
         return
     notebook = nbformat.reads(source[0], as_version=4)
+    labels = (f"({name}-{number})" for number in itertools.count())
     for cell in notebook.cells:
-        cell.source, marks = SOLUTION_MARK.subn("", cell.source)
-        if marks:
-            cell.metadata["tags"] = ["hide-input"]
-            cell.metadata["mystnb"] = {
-                "code_prompt_show": "Show the solution",
-                "code_prompt_hide": "Hide the solution",
-            }
+        fold_solution(cell)
+        # JupyterLab numbers every equation, and Sphinx only labelled ones.
+        cell.source = EQUATION.sub(
+            lambda found: f"{found[1]} {found[2] or next(labels)}", cell.source
+        )
     source[0] = nbformat.writes(notebook)
+
+
+def fold_solution(cell: nbformat.NotebookNode) -> None:
+    cell.source, marks = SOLUTION_MARK.subn("", cell.source)
+    if marks:
+        cell.metadata["tags"] = ["hide-input"]
+        cell.metadata["mystnb"] = {
+            "code_prompt_show": "Show the solution",
+            "code_prompt_hide": "Hide the solution",
+        }
 
 
 def glue_punctuation(_app: Sphinx, page: nodes.document, _name: str) -> None:
@@ -72,7 +83,7 @@ def drop_thebe(
 def setup(app: Sphinx) -> dict[str, bool]:
     os.environ[STATIC_SWITCH] = "1"  # The build's kernels inherit it.
     app.connect("env-get-outdated", notebooks)
-    app.connect("source-read", fold_solutions)
+    app.connect("source-read", prepare_notebook)
     app.connect("doctree-resolved", glue_punctuation)
     app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True}

@@ -99,6 +99,12 @@ def test_every_slider_moves_a_curve_from_the_keyboard(visit, name):
             assert row.locator("output").inner_text() != value
 
 
+def test_every_equation_is_numbered_as_in_jupyterlab(visit):
+    page = visit(CHAPTERS[0])
+    numbers = [text.rstrip("#") for text in page.locator(".eqno").all_text_contents()]
+    assert numbers == [f"({n + 1})" for n in range(page.locator("div.math").count())]
+
+
 def test_the_first_frame_is_the_same_without_javascript(visit):
     plain, scripted = (
         visit(CHAPTERS[0], java_script_enabled=on).locator(".cl-explorer").first
