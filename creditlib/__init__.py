@@ -17,7 +17,7 @@ Rates and volatilities are decimals a year, continuously compounded. Times are y
 any one unit.
 """
 
-from creditlib import datasets, passage, plotting
+from creditlib import datasets, passage, plotting, studies
 from creditlib.errors import ConvergenceWarning, InputError, InputWarning
 from creditlib.estimators.fitting import fit
 from creditlib.estimators.result import Fit
@@ -27,6 +27,16 @@ from creditlib.inputs.simulation import simulate_assets, simulate_firm
 from creditlib.models.base import Model
 from creditlib.models.black_cox import BlackCox
 from creditlib.models.bond import Bond
+from creditlib.models.capital_structure import (
+    at_leverage,
+    debt_capacity,
+    optimal_leverage,
+    par_coupon,
+)
+from creditlib.models.ericsson_reneby import EricssonReneby
+from creditlib.models.leland import Leland
+from creditlib.models.leland_jump import LelandJump
+from creditlib.models.leland_toft import LelandToft
 from creditlib.models.merton import Merton
 
 __version__ = "0.1.0"
@@ -35,17 +45,26 @@ __all__ = [
     "BlackCox",
     "Bond",
     "ConvergenceWarning",
+    "EricssonReneby",
     "Firm",
     "Fit",
     "InputError",
     "InputWarning",
+    "Leland",
+    "LelandJump",
+    "LelandToft",
     "Merton",
     "Model",
+    "at_leverage",
     "datasets",
+    "debt_capacity",
     "fit",
+    "optimal_leverage",
+    "par_coupon",
     "passage",
     "plotting",
     "simulate_assets",
     "simulate_firm",
     "solve_assets",
+    "studies",
 ]

@@ -52,6 +52,13 @@ def failure(distance: Real, margin: Real, drift: Real, vol: Real, horizon: Real)
     return where(distance > 0, np.minimum(ends_below + rebounds, 1.0), 1.0)
 
 
+def log_passage(distance: Real, drift: Real, vol: Real, horizon: Real) -> Real:
+    """Log probability of a touch by `horizon` (which may be infinite), however remote it is."""
+    ends_below = log_ndtr(-score(distance, drift, vol, horizon))
+    by_horizon = np.logaddexp(ends_below, _log_rebound(distance, distance, drift, vol, horizon))
+    return where(np.isinf(horizon), -2 * np.maximum(drift, 0) * distance / vol**2, by_horizon)
+
+
 @formula
 def log_survival(distance: Real, margin: Real, drift: Real, vol: Real, horizon: Real) -> Real:
     """`log(1 - failure)`, which stays accurate when survival is all but impossible."""
@@ -61,7 +68,7 @@ def log_survival(distance: Real, margin: Real, drift: Real, vol: Real, horizon: 
 
 
 @formula
-def _survival_slope(distance: Real, margin: Real, drift: Real, vol: Real, horizon: Real) -> Real:
+def survival_slope(distance: Real, margin: Real, drift: Real, vol: Real, horizon: Real) -> Real:
     """The derivative of the survival probability with respect to the starting point."""
     density = normal_density(score(margin, drift, vol, horizon)) / (vol * np.sqrt(horizon))
     mirrored = np.exp(-2 * distance * (distance - margin) / (vol**2 * horizon))
@@ -89,8 +96,8 @@ def call_and_delta(
     pays = np.exp(log_survival(distance, margin, drift, vol, horizon))
     delta = (
         receives
-        + _survival_slope(distance, margin, tilted, vol, horizon)
-        - _survival_slope(distance, margin, drift, vol, horizon) * strike_today / assets_today
+        + survival_slope(distance, margin, tilted, vol, horizon)
+        - survival_slope(distance, margin, drift, vol, horizon) * strike_today / assets_today
     )
     value = np.maximum(assets_today * receives - strike_today * pays, 0.0)
     return value, where(distance > 0, delta, 0.0)
@@ -101,8 +108,27 @@ def passage_density(distance: Real, drift: Real, vol: Real, horizon: Real) -> Re
     return where((distance > 0) & (distance < np.inf), density * distance / horizon, 0.0)
 
 
+@formula
 def discriminant(drift: Real, vol: Real, rate: Real) -> Real:
     return drift**2 + 2 * rate * vol**2
+
+
+@formula
+def exponent(drift: Real, vol: Real, rate: Real, root: Real) -> Real:
+    """`(drift + root) / vol²`, for the root of the discriminant, in a form that does not cancel."""
+    return where(drift < 0, 2 * rate / (root - drift), (drift + root) / vol**2)
+
+
+@formula
+def claim_terms(
+    distance: Real, drift: Real, vol: Real, horizon: Real, root: Real, power: Real
+) -> tuple[Real, Real]:
+    """The two terms of `passage_claim`, where `power` is the `exponent`."""
+    mirrored_power = 2 * drift / vol**2 - power
+    return (
+        np.exp(log_ndtr(-score(distance, -root, vol, horizon)) - power * distance),
+        np.exp(log_ndtr(-score(distance, root, vol, horizon)) - mirrored_power * distance),
+    )
 
 
 def passage_claim(distance: Real, drift: Real, vol: Real, rate: Real, horizon: Real) -> Real:
@@ -112,13 +138,9 @@ def passage_claim(distance: Real, drift: Real, vol: Real, rate: Real, horizon: R
     is still the answer.
     """
     root = np.emath.sqrt(discriminant(drift, vol, rate))
-    # Two forms of (drift + root) / vol², each free of cancellation on its own side.
-    exponent = where(drift < 0, 2 * rate / (root - drift), (drift + root) / vol**2)
-    value = sum(
-        np.exp(log_ndtr(-score(distance, speed, vol, horizon)) - power * distance)
-        for speed, power in ((-root, exponent), (root, 2 * drift / vol**2 - exponent))
-    )
-    value = np.real(where(np.isinf(horizon), np.exp(-exponent * distance), value))
+    power = exponent(drift, vol, rate, root)
+    value = np.add(*claim_terms(distance, drift, vol, horizon, root, power))
+    value = np.real(where(np.isinf(horizon), np.exp(-power * distance), value))
     return where(distance > 0, where(distance < np.inf, value, 0.0), 1.0)
 
 

@@ -1,5 +1,6 @@
-"""Real firms that come with the package."""
+"""Real firms, and figures by credit rating, that come with the package."""
 
 from creditlib.inputs.bundled import load_firm
+from creditlib.inputs.ratings import load_ratings
 
-__all__ = ["load_firm"]
+__all__ = ["load_firm", "load_ratings"]

@@ -55,10 +55,18 @@ class TaxedMerton(cl.Merton):
         return 0.8 * super().equity_value(assets)
 
 
+COSTS = {"payout": 0.03, "tax": 0.2, "default_cost": 0.3}
+JUMPS = {"jump_intensity": 0.02, "jump_loss": 0.85, "liquidity_premium": 0.006}
+MONEY = ("debt", "covenant", "coupon")
+
 # Each class, with the fields that a firm does not supply.
 EVERY_MODEL = {
     cl.Merton: {"payout": 0.02, "maturity": 2.0},
     cl.BlackCox: {"payout": 0.02, "maturity": 2.0, "covenant": 55.0, "covenant_growth": 0.03},
+    cl.Leland: COSTS | {"coupon": 4.0, "maturity": 5.0},
+    cl.LelandToft: COSTS | {"coupon": 4.0, "maturity": 10.0},
+    cl.LelandJump: COSTS | JUMPS | {"coupon": 4.0, "maturity": 5.0},
+    cl.EricssonReneby: COSTS | {"equity_recovery": 0.05},
     PlainMerton: {"maturity": 2.0},
     Perpetual: {},
     TaxedMerton: {"maturity": 2.0},

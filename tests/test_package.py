@@ -16,11 +16,11 @@ PACKAGE = Path(cl.__file__).parent
 MODULES = [module.name for module in pkgutil.walk_packages([str(PACKAGE)], "creditlib.")]
 LAYERS = [
     {"errors", "plotting", "_checks", "_compiler", "_resources"},
-    {"_brownian", "passage"},
+    {"_brownian", "_annuities", "passage"},
     {"models"},
     {"inputs", "datasets"},
     {"estimators"},
-    {"teaching"},
+    {"studies", "teaching"},
 ]
 
 

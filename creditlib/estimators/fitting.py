@@ -4,6 +4,8 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from creditlib.errors import ConvergenceWarning, InputError, warn
 from creditlib.estimators.kmv import kmv
 from creditlib.estimators.mle import mle
@@ -11,6 +13,7 @@ from creditlib.estimators.problem import Problem
 from creditlib.estimators.proxy import proxy
 from creditlib.estimators.result import Fit
 from creditlib.estimators.volatility_restriction import volatility_restriction
+from creditlib.inputs.alignment import place
 from creditlib.inputs.firm import Firm
 from creditlib.inputs.simulation import Seed
 from creditlib.models import MODELS
@@ -62,11 +65,14 @@ def fit(
         sigma is scanned first and the highest is taken. ``start`` is a number for sigma, or a dict
         by field. A freed field is searched over positive values, and needs a positive start.
 
-    Every historical volatility divides by the number of returns, and leaves out the breaks.
+    Every historical volatility divides by the number of returns, and leaves out the breaks. A firm
+    with prices has had no fatal jump, so under ``LelandJump`` every method measures the volatility
+    between jumps, and adds the assumed jump variance to get ``sigma``.
 
     Args:
         firm: What is observed.
-        model: ``"merton"``, ``"black_cox"`` or a subclass of ``Model``.
+        model: ``"merton"``, ``"black_cox"``, ``"leland"``, ``"leland_toft"``, ``"leland_jump"``,
+            ``"ericsson_reneby"`` or a subclass of ``Model``.
         method: One of the above.
         assume: Values for the model's fields, each a number, a dated Series or a function of the
             firm. A field not given here comes from the firm (``debt``, ``rate`` and ``coupon``),
@@ -94,7 +100,18 @@ def fit(
     result = METHODS[method](problem, **options)
     if not result.converged:
         warn(f"{method} did not converge: {result._failure}.", ConvergenceWarning)
+    _warn_of_default(result)
     return result
+
+
+def _warn_of_default(result: Fit) -> None:
+    in_default = result._assets <= result._dated_model._floor
+    if np.any(in_default):
+        warn(
+            f"The estimated assets are at or below the barrier for {np.sum(in_default)} prices, "
+            f"first{place(result.firm._index[int(np.argmax(in_default))])}. The model has the firm "
+            "in default there, although its shares traded. Check the fields that set the barrier."
+        )
 
 
 def _model_class(model: str | type[Model]) -> type[Model]:

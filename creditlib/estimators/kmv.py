@@ -3,7 +3,7 @@
 import math
 
 from creditlib._checks import POSITIVE, VOLATILITY, checked_count, checked_number
-from creditlib.estimators.moves import Moves, rough_sigma
+from creditlib.estimators.moves import Moves, rough_vol
 from creditlib.estimators.problem import SIGMA_BOUNDS, Problem
 from creditlib.estimators.result import Fit
 
@@ -18,7 +18,10 @@ def kmv(
     problem.require_variation()
     tolerance = checked_number("tolerance", tolerance, *POSITIVE)
     max_iterations = checked_count("max_iterations", max_iterations)
-    start = rough_sigma(problem) if start is None else checked_number("start", start, *VOLATILITY)
+    if start is None:
+        start = problem.sigma_of(rough_vol(problem))
+    start = checked_number("start", start, *VOLATILITY)
+    lowest, highest = bounds = problem.sigma_of(SIGMA_BOUNDS[0]), SIGMA_BOUNDS[1]
 
     def moves_at(sigma: float) -> Moves:
         model = problem.model({"sigma": sigma})
@@ -32,8 +35,9 @@ def kmv(
         if (ratio - 1) * last_change < -(last_change**2) / 2:
             stride /= 2
         last_change = ratio - 1
-        history.append(min(max(history[-1] * ratio**stride, SIGMA_BOUNDS[0]), SIGMA_BOUNDS[1]))
-        if history[-1] in SIGMA_BOUNDS:
+        measured = problem.sigma_of(problem.vol_of(history[-1]) * ratio**stride)
+        history.append(min(max(measured, lowest), highest))
+        if history[-1] in bounds:
             failure = f"sigma ran to its bound of {history[-1]:g}"
         elif math.isclose(ratio, 1, rel_tol=tolerance):
             break

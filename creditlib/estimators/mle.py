@@ -11,7 +11,7 @@ from creditlib._checks import POSITIVE, VOLATILITY, Array, checked_number
 from creditlib.errors import InputError
 from creditlib.estimators.curvature import covariance_at_peak
 from creditlib.estimators.likelihood import Likelihood
-from creditlib.estimators.moves import historical_vol, rough_sigma
+from creditlib.estimators.moves import historical_vol, rough_vol
 from creditlib.estimators.problem import SIGMA_BOUNDS, Problem, Values
 from creditlib.estimators.result import Fit
 
@@ -55,7 +55,7 @@ def mle(problem: Problem, *, survivorship: bool = True, start: float | Values | 
     surface.at(starts | problem.held)  # Here a refusal is the user's to see, not a dead end.
 
     params = max(
-        (_climb_from(surface, x, problem.held) for x in _foothills(problem, surface, starts)),
+        (_climb_from(problem, surface, x) for x in _foothills(problem, surface, starts)),
         key=surface,
     )
     if "mu" not in params:
@@ -63,7 +63,9 @@ def mle(problem: Problem, *, survivorship: bool = True, start: float | Values | 
     params = {name: params[name] for name in ("sigma", "mu", *problem.freed)}
 
     steps = {name: _RELATIVE_STEP * abs(value) for name, value in params.items()}
-    steps["mu"] = _MU_STEP_IN_STANDARD_ERRORS * params["sigma"] / math.sqrt(problem.steps.sum())
+    vol = problem.vol_of(params["sigma"], params)
+    steps["sigma"] = _RELATIVE_STEP * vol**2 / params["sigma"]  # Moves vol by that fraction.
+    steps["mu"] = _MU_STEP_IN_STANDARD_ERRORS * vol / math.sqrt(problem.steps.sum())
     steps = {name: step for name, step in steps.items() if name not in problem.held}
     covariance, failure = None, None
     if steps:
@@ -87,17 +89,19 @@ def mle(problem: Problem, *, survivorship: bool = True, start: float | Values | 
 def _starts(problem: Problem, start: float | Values | None) -> dict[str, float]:
     """A positive start for each parameter that is searched over; `mu` never is."""
     given = dict(start) if isinstance(start, Mapping) else {} if start is None else {"sigma": start}
-    defaults = {} if "sigma" in problem.held else {"sigma": rough_sigma(problem)}
-    defaults |= problem.freed
-    if unknown := given.keys() - defaults.keys():
+    if unknown := given.keys() - {*problem.freed, *({"sigma"} - problem.held.keys())}:
         raise InputError(f"start names {', '.join(unknown)}, for which there is no search.")
     for name, default in problem.freed.items():
         if name not in given and not (isinstance(default, int | float) and default > 0):
             raise InputError(f"To estimate {name}, give a positive start={{{name!r}: ...}}.")
-    return {
-        name: checked_number(f"start for {name}", x, *(VOLATILITY if name == "sigma" else POSITIVE))
-        for name, x in (defaults | given).items()
+    freed = {
+        name: checked_number(f"start for {name}", given.get(name, default), *POSITIVE)
+        for name, default in problem.freed.items()
     }
+    if "sigma" in problem.held:
+        return freed
+    sigma = given.get("sigma", problem.sigma_of(rough_vol(problem), freed))
+    return {"sigma": checked_number("start for sigma", sigma, *VOLATILITY), **freed}
 
 
 def _foothills(problem: Problem, surface: _Surface, starts: Values) -> list[Values]:
@@ -108,20 +112,34 @@ def _foothills(problem: Problem, surface: _Surface, starts: Values) -> list[Valu
     if "sigma" not in starts or not problem.model_class.first_passage:
         return [starts]
     equity_vol = historical_vol(problem, problem.equity)
-    lowest, highest = rough_sigma(problem) / _SCAN_BELOW, 1.5 * equity_vol
-    sigmas = np.exp(np.arange(math.log(lowest), math.log(highest), _SCAN_STRIDE))
-    trials = [{**starts, "sigma": sigma} for sigma in sorted([*sigmas.tolist(), starts["sigma"]])]
+    lowest, highest = rough_vol(problem) / _SCAN_BELOW, 1.5 * equity_vol
+    vols = np.exp(np.arange(math.log(lowest), math.log(highest), _SCAN_STRIDE))
+    sigmas = [starts["sigma"], *(problem.sigma_of(vol, starts) for vol in vols)]
+    trials = [{**starts, "sigma": sigma} for sigma in sorted(sigmas)]
     heights = np.array([-math.inf, *(surface({**x, **problem.held}) for x in trials), -math.inf])
     peaks = (heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:])
     return list(itertools.compress(trials, peaks)) or [starts]
 
 
-def _climb_from(surface: _Surface, start: Values, held: Values) -> dict[str, float]:
-    def searched(log_multiples: Array) -> dict[str, float]:
-        values = np.exp(np.minimum(log_multiples, 100)) * list(start.values())
-        return {**dict(zip(start, values.tolist(), strict=True)), **held}
+def _climb_from(problem: Problem, surface: _Surface, start: Values) -> dict[str, float]:
+    origin = dict(start)
+    if "sigma" in start:
+        origin["sigma"] = problem.vol_of(start["sigma"], start)
 
-    return searched(_climb(lambda x: surface(searched(x)), len(start)))
+    def searched(log_multiples: Array) -> dict[str, float]:
+        scaled = np.exp(np.minimum(log_multiples, 100)) * list(origin.values())
+        values = dict(zip(origin, scaled.tolist(), strict=True))
+        if "sigma" in values:
+            values["sigma"] = problem.sigma_of(values["sigma"], values)
+        return values | problem.held
+
+    def height(log_multiples: Array) -> float:
+        try:
+            return surface(searched(log_multiples))
+        except InputError:
+            return -math.inf
+
+    return searched(_climb(height, len(start)))
 
 
 def _climb(height: Callable[[Array], float], dimensions: int) -> Array:

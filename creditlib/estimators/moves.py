@@ -44,7 +44,7 @@ def historical_vol(problem: Problem, values: Array) -> float:
     return Moves(problem.changes(np.log(values)), problem.steps, 1.0).vol_ratio()
 
 
-def rough_sigma(problem: Problem) -> float:
+def rough_vol(problem: Problem) -> float:
     """A start for searches: equity's volatility, diluted as if the debt had no risk."""
     equity_share = problem.equity / (problem.equity + problem.debt)
     sigma = historical_vol(problem, problem.equity) * np.mean(equity_share)

@@ -1,6 +1,7 @@
 """A firm joined to a model: which fields are known, and which are to be estimated."""
 
 import dataclasses
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
@@ -93,6 +94,19 @@ class Problem:
         """The model on every date, with `sigma` and the freed fields taken from `values`."""
         estimated = {name: values[name] for name in ("sigma", *self.freed)}
         return self.model_class(**self._known, **estimated)
+
+    def sigma_of(self, vol: float, freed: Values | None = None) -> float:
+        """The `sigma` that leaves this volatility between jumps, which is all that prices show.
+
+        Searches run over that volatility, because any positive one is allowed.
+        """
+        return math.hypot(vol, self._jump_vol(freed))
+
+    def vol_of(self, sigma: float, freed: Values | None = None) -> float:
+        return math.sqrt(sigma**2 - self._jump_vol(freed) ** 2)
+
+    def _jump_vol(self, freed: Values | None) -> float:
+        return math.sqrt(np.max(self.model_class._jump_variance({**self._known, **(freed or {})})))
 
     def at_start(self, by_date: Real) -> Real:
         return by_date[:-1][self.is_news] if isinstance(by_date, np.ndarray) else by_date

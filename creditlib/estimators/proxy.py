@@ -26,11 +26,11 @@ def proxy(problem: Problem, *, variant: str = "plain") -> Fit:
     if "sigma" in problem.held:
         sigma = problem.held["sigma"]
     elif variant == "plain":
-        sigma = historical_vol(problem, assets)
+        sigma = problem.sigma_of(historical_vol(problem, assets))
     elif variant == "refined":
         sigma = sigma_on_last_date(problem, equity_vol, lambda _model, _equity: assets[-1])
     else:
-        sigma = naive_sigma(equity[-1], equity_vol, debt[-1])
+        sigma = problem.sigma_of(naive_sigma(equity[-1], equity_vol, debt[-1]))
 
     if variant == "naive":
         mu = _last_years_return(problem)

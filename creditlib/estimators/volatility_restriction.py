@@ -84,7 +84,11 @@ def match_equity_vol(
     shape = common_shape(equity=equity, equity_vol=equity_vol, **field_values(model))
     values, vols = (np.broadcast_to(x, shape).ravel() for x in (equity, equity_vol))
 
-    def excess(sigma: Array, rows: NDArray[np.intp]) -> Array:
+    # The search is over the volatility between jumps, of which any positive value is allowed.
+    jump_vols = np.broadcast_to(np.sqrt(model._jump_variance(vars(model))), shape).ravel()
+
+    def excess(between_jumps: Array, rows: NDArray[np.intp]) -> Array:
+        sigma = np.minimum(np.hypot(between_jumps, jump_vols[rows.astype(int)]), MAX_VOLATILITY)
         trial = dataclasses.replace(select(model, shape, rows.astype(int)), sigma=sigma)
         value, vol = values[rows.astype(int)], vols[rows.astype(int)]
         return np.asarray(trial._equity_vol(assets_of(trial, value), value) / vol - 1)
@@ -116,13 +120,13 @@ def match_equity_vol(
             f"No asset volatility makes {type(model).__name__} give equity of {values[row]:g} a "
             f"volatility of {vols[row]:g}. Check the units of equity and debt, and the barrier."
         )
-    return root.x.reshape(shape)
+    return np.hypot(root.x, jump_vols).reshape(shape)
 
 
 def sigma_on_last_date(
     problem: Problem, equity_vol: float, assets_of: Callable[[Model, Array], Real] = _implied_assets
 ) -> float:
-    model = select(problem.model({"sigma": 1.0}), problem.equity.shape, -1)
+    model = select(problem.model({"sigma": problem.sigma_of(1.0)}), problem.equity.shape, -1)
     return float(match_equity_vol(model, problem.equity[-1], equity_vol, assets_of))
 
 

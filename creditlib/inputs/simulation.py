@@ -53,8 +53,11 @@ def simulate_assets(
     each of the ``periods + 1`` dates.
 
     Returns a named tuple. ``times`` has the dates in years. ``assets`` has a row for each path,
-    which stays at the barrier from its default on. ``default_time`` has the first date by which
-    each path had touched the barrier, or infinity; always infinity without first passage.
+    which from its default on stays at the barrier, or at what a jump left. ``default_time`` has
+    the first date by which each path had touched the barrier or jumped, or else infinity.
+
+    A jump takes effect at the end of its step, unless the barrier came first. With ``mu``, jumps
+    come at the physical intensity of the starting assets.
 
     >>> import creditlib as cl
     >>> model = cl.BlackCox(sigma=0.3, debt=70, rate=0.03, covenant=70)
@@ -83,7 +86,8 @@ def simulate_assets(
                 f"{name} has shape {np.shape(value)}. Give one number, or one for each of the "
                 f"{dates} dates."
             )
-    law = model._law(model._checked_mu(None if mu is None else checked_number("mu", mu)))
+    growth = model._checked_mu(None if mu is None else checked_number("mu", mu))
+    law = model._law(growth)
     drift, vol, floor = (np.broadcast_to(x, dates) for x in (law.drift, law.vol, model._floor))
     if start <= floor[0]:
         raise InputError(f"assets are {start:g}, but must start above the barrier, {floor[0]:g}.")
@@ -99,13 +103,17 @@ def simulate_assets(
             survival = bridge_survival(distance[:, :-1], distance[:, 1:], variance)
         touched[:, 1:] |= random.random(moves.shape) >= survival
 
-    times = np.arange(dates) / per_year
-    first = np.argmax(touched, axis=1)
-    values = np.where(
-        np.logical_or.accumulate(touched, axis=1), floor[first, None], law.assets(state)
-    )
+    intensity, loss = (np.broadcast_to(x, dates) for x in model._jumps(start, growth))
+    ended = touched.copy()
+    if intensity.any():
+        ended[:, 1:] |= random.exponential(size=(paths, 1)) < np.cumsum(intensity[:-1]) / per_year
+
+    times, values = np.arange(dates) / per_year, np.asarray(law.assets(state))
+    rows, first = np.arange(paths), np.argmax(ended, axis=1)
+    left = np.where(touched[rows, first], floor[first], (1 - loss[first]) * values[rows, first])
+    values = np.where(np.logical_or.accumulate(ended, axis=1), left[:, None], values)
     values[:, 0] = start
-    return AssetPaths(times, values, np.where(touched.any(axis=1), times[first], np.inf))
+    return AssetPaths(times, values, np.where(ended.any(axis=1), times[first], np.inf))
 
 
 def simulate_firm(

@@ -2,8 +2,9 @@
 
 import inspect
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,7 +25,7 @@ from creditlib.errors import InputError, warn
 from creditlib.models.bond import Bond
 from creditlib.models.fields import field_values, settle_fields
 from creditlib.models.inversion import invert_with_numpy
-from creditlib.models.law import Law
+from creditlib.models.law import Jumps, Law
 
 _IMPLAUSIBLE_MU = 2.0
 
@@ -143,7 +144,7 @@ class Model(ABC):
         ``mu`` is the expected total return on assets; ``None`` means risk-neutral.
         """
         distance = self.log_distance(self._checked_assets(assets, horizon=horizon, mu=mu))
-        law = self._law(self._checked_mu(mu))
+        law = self._lognormal_law(self._checked_mu(mu))
         return brownian.score(distance, law.drift, law.vol, checked("horizon", horizon, *POSITIVE))
 
     @numeric
@@ -157,8 +158,9 @@ class Model(ABC):
         curve: it can fall as the horizon grows.
         """
         value = self._checked_assets(assets, horizon=horizon, mu=mu)
-        law = self._law(self._checked_mu(mu))
-        return self._default_probability(value, checked_horizon(horizon, FINITE), law)
+        growth, years = self._checked_mu(mu), checked_horizon(horizon, FINITE)
+        gradual = self._default_probability(value, years, self._law(growth))
+        return gradual - (1 - gradual) * np.expm1(-self._jumps(value, growth).intensity * years)
 
     @numeric
     def bond_price(self, assets: ArrayLike, bond: Bond) -> Real:
@@ -178,12 +180,28 @@ class Model(ABC):
         for date, amount in bond._payments():
             at_risk = self.first_passage | (date == bond.maturity)
             survival = 1 - at_risk * self._default_probability(value, date, law)
-            price = price + amount * np.exp(-self.rate * date) * survival
+            price = price + amount * np.exp(-self._bond_discount * date) * survival
         return price
 
-    def _law(self, mu: Real) -> Law:
+    def _lognormal_law(self, mu: Real) -> Law:
         growth = mu - getattr(self, "payout", 0.0)
         return Law(brownian.log_drift(growth, self.sigma), self.sigma)
+
+    def _law(self, mu: Real) -> Law:
+        return self._lognormal_law(mu)
+
+    def _jumps(self, assets: Real, mu: Real) -> Jumps:
+        return Jumps()
+
+    @classmethod
+    def _jump_variance(cls, fields: Mapping[str, Any]) -> Real:
+        """The part of sigma² that is not in the `Law`. A search needs it before it has a model."""
+        return 0.0
+
+    @property
+    def _bond_discount(self) -> Real:
+        """The rate that discounts a promised payment, for all but the risk of the barrier."""
+        return self.rate
 
     @property
     def _floor(self) -> Real:

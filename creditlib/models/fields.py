@@ -16,6 +16,7 @@ from creditlib._checks import (
     checked,
     common_shape,
 )
+from creditlib.errors import InputError
 
 RULES: dict[str, tuple[Rule, ...]] = {
     "sigma": VOLATILITY,
@@ -27,6 +28,13 @@ RULES: dict[str, tuple[Rule, ...]] = {
     "covenant_growth": RATE,
     "coupon_rate": (*RATE, ZERO_OR_MORE),
     "recovery": FRACTION,
+    "coupon": NON_NEGATIVE,
+    "tax": FRACTION,
+    "default_cost": FRACTION,
+    "equity_recovery": FRACTION,
+    "jump_intensity": NON_NEGATIVE,
+    "jump_loss": FRACTION,
+    "liquidity_premium": (*RATE, ZERO_OR_MORE),
 }
 
 
@@ -63,3 +71,14 @@ def select(instance: Any, shape: tuple[int, ...], index: Any) -> Any:
         if isinstance(value, np.ndarray)
     }
     return dataclasses.replace(instance, **arrays)
+
+
+def require(holds: Any, message: str, **figures: Any) -> None:
+    """Refuse the first entry that fails, with its own `figures` in the `message`."""
+    if np.all(holds):
+        return
+    holds, *columns = np.broadcast_arrays(holds, *figures.values())
+    first = int(np.argmin(holds))
+    values = {name: column.flat[first] for name, column in zip(figures, columns, strict=True)}
+    where = f" (This is at position {first}.)" if holds.size > 1 else ""
+    raise InputError(message.format(**values) + where)

@@ -1,6 +1,7 @@
 """How a model's state moves from one date to the next."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,3 +29,13 @@ class Law:
     def assets_slope(self, assets: Real) -> Real:
         """The derivative of assets with respect to the state."""
         return assets
+
+
+class Jumps(NamedTuple):
+    """Sudden losses that end the firm: how many a year, and the share of assets that each takes.
+
+    A firm with prices has had none, so estimators see only the `Law` between them.
+    """
+
+    intensity: Real = 0.0
+    loss: Real = 0.0

@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
-from own_models import EVERY_MODEL, PlainMerton, example
+from own_models import EVERY_MODEL, MONEY, PlainMerton, example
 
 import creditlib as cl
 from creditlib.estimators.fitting import METHODS
@@ -51,7 +51,10 @@ def test_known_parameters_are_recovered(model, method):
     assert result.params["sigma"] == pytest.approx(0.25, rel=0.025)
     assert result.assets.to_numpy() == pytest.approx(firm.true_assets, rel=0.01)
     growth = np.log(firm.true_assets.iloc[-1] / 110) / 2
-    realised_mu = growth + 0.25**2 / 2 + EVERY_MODEL[model].get("payout", 0)
+    payout, jumps, loss = (
+        EVERY_MODEL[model].get(name, 0) for name in ("payout", "jump_intensity", "jump_loss")
+    )
+    realised_mu = growth + (0.25**2 - jumps * loss**2) / 2 + payout - jumps * loss
     plain = {"survivorship": False} if method == "mle" else {}
     result = cl.fit(firm, model, method, assume=EVERY_MODEL[model], **plain)
     assert result.params["mu"] == pytest.approx(realised_mu, abs=0.01)
@@ -63,8 +66,7 @@ def test_known_parameters_are_recovered(model, method):
 def test_no_answer_depends_on_the_currency_unit(model, method, unit):
     firm, assume = simulated(model), EVERY_MODEL[model]
     result = cl.fit(firm, model, method, assume=assume)
-    if "covenant" in assume:
-        assume = assume | {"covenant": assume["covenant"] * unit}
+    assume = {name: value * unit if name in MONEY else value for name, value in assume.items()}
     scaled = cl.fit(cl.Firm(firm.equity * unit, 70 * unit, 0.04), model, method, assume=assume)
     assert scaled.params.to_numpy() == pytest.approx(result.params, abs=1e-6)
     assert scaled.loglik == pytest.approx(result.loglik, nan_ok=True)
@@ -93,10 +95,10 @@ def test_debt_that_steps_up_at_a_filing_does_not_inflate_sigma(method):
 
 
 @every_method
-@pytest.mark.parametrize("model", [cl.Merton, cl.BlackCox])
+@pytest.mark.parametrize("model", [cl.Merton, cl.BlackCox, cl.Leland, cl.EricssonReneby])
 def test_with_no_debt_assets_are_equity(model, method):
     equity = simulated(cl.Merton).equity
-    assume = {"covenant": 0} if model is cl.BlackCox else {}
+    assume = {name: 0 for name in MONEY if name in EVERY_MODEL[model]}
     result = cl.fit(cl.Firm(equity, 0, 0.03), model, method, assume=assume)
     assert result.converged
     assert result.assets.to_numpy() == pytest.approx(equity)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from own_models import example
 from scipy import stats
 
 import creditlib as cl
@@ -74,3 +75,24 @@ def test_a_field_may_change_by_date():
 def test_bad_input_names_its_cause(change, message):
     with pytest.raises(cl.InputError, match=message):
         cl.simulate_firm(**{"model": BARRIER} | change)
+
+
+@pytest.mark.parametrize("mu", [None, 0.1])
+def test_jumps_come_at_their_intensity(mu):
+    model = example(cl.LelandJump, jump_intensity=0.1, jump_loss=0.6)
+    terms = {"periods": 20, "periods_per_year": 4, "paths": 100_000, "seed": 1}
+    default_time = cl.simulate_assets(model, 90, mu=mu, **terms).default_time
+    for horizon in (0.25, 5):
+        exact = model.default_probability(90, horizon, mu)
+        assert np.mean(default_time <= horizon) == pytest.approx(
+            exact, abs=3.5 * (exact / 1e5) ** 0.5
+        )
+
+
+def test_assets_with_jumps_earn_the_risk_free_rate_and_have_the_total_variance():
+    model = example(cl.LelandJump, debt=0, coupon=0, jump_intensity=0.1, jump_loss=0.6)
+    ends = cl.simulate_assets(model, 1, periods=2, periods_per_year=20, paths=10**6, seed=1)[1][
+        :, -1
+    ]
+    assert ends.mean() == pytest.approx(np.exp(0.01 * 0.1), abs=3.5 * ends.std() / 1000)
+    assert ends.var() == pytest.approx(0.25**2 * 0.1, rel=0.03)

@@ -6,7 +6,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from own_models import EVERY_MODEL, example
+from own_models import EVERY_MODEL, MONEY, example
 
 import creditlib as cl
 from creditlib.models import MODELS
@@ -24,8 +24,15 @@ QUANTITIES = {
     "debt_value": (),
     "firm_value": (),
     "spread": (),
+    "leverage": (),
+    "tax_shield": (),
+    "default_costs": (),
+    "liquidity_cost": (),
+    "new_issue_price": (),
+    "physical_jump_intensity": (0.08,),
 }
-IN_MONEY = {"equity_value", "implied_assets", "debt_value", "firm_value"}
+IN_MONEY = {"implied_assets", "tax_shield", "default_costs", "liquidity_cost"}
+IN_MONEY |= {"equity_value", "debt_value", "firm_value"}
 
 
 @pytest.fixture(params=EVERY_MODEL)
@@ -51,7 +58,7 @@ def test_scalars_give_floats(model):
 
 
 def test_fields_and_arguments_broadcast(model):
-    sigmas, assets = [0.1, 0.3], np.array([80.0, 100.0, 130.0])
+    sigmas, assets = [0.15, 0.3], np.array([80.0, 100.0, 130.0])
     together = evaluate(dataclasses.replace(model, sigma=np.c_[sigmas]), assets)
     for row, sigma in enumerate(sigmas):
         for column, value in enumerate(assets):
@@ -61,9 +68,7 @@ def test_fields_and_arguments_broadcast(model):
 
 @pytest.mark.parametrize("unit", [1e-6, 1e9])
 def test_no_answer_depends_on_the_currency_unit(model, unit):
-    money = {
-        name: getattr(model, name) * unit for name in ("debt", "covenant") if name in vars(model)
-    }
+    money = {name: getattr(model, name) * unit for name in MONEY if name in vars(model)}
     scaled = evaluate(dataclasses.replace(model, **money), 100 * unit)
     for name, value in evaluate(model, 100).items():
         assert scaled[name] / (unit if name in IN_MONEY else 1) == pytest.approx(value, rel=1e-8)
@@ -89,9 +94,9 @@ def test_distance_to_default_follows_its_definition(model):
 
 def test_default_probability_and_bond_price_agree_with_simulation(model):
     # The covenant grows as the maturity runs down.
-    aging = (
-        {"maturity": np.maximum(np.linspace(2, 0, 101), 1e-9)} if "maturity" in vars(model) else {}
-    )
+    falls_due = EVERY_MODEL[type(model)].get("maturity") == BOND.maturity
+    aging = {"maturity": np.maximum(np.linspace(2, 0, 101), 1e-9)} if falls_due else {}
+    rate = 0.04 + getattr(model, "liquidity_premium", 0)
     terms = {"periods": 100, "periods_per_year": 50, "paths": 60_000, "seed": 1}
     times, assets, touched = cl.simulate_assets(dataclasses.replace(model, **aging), 90, **terms)
     short = (assets[:, -1] < 70) & bool(aging)
@@ -99,8 +104,8 @@ def test_default_probability_and_bond_price_agree_with_simulation(model):
         np.isfinite(touched), touched - times[1] / 2, np.where(short, 2, np.inf)
     )
     defaulted = np.isfinite(default_time)
-    value = 0.5 * np.exp(-0.04 * default_time) + sum(
-        (0.025 + (date == 2)) * np.exp(-0.04 * date) * (default_time > date)
+    value = 0.5 * np.exp(-rate * default_time) + sum(
+        (0.025 + (date == 2)) * np.exp(-rate * date) * (default_time > date)
         for date in (0.5, 1, 1.5, 2)
     )
     for draws, exact in [
@@ -114,8 +119,9 @@ def test_a_first_passage_firm_at_its_barrier_is_in_default(model):
     assets = model.barrier * np.array([0.5, 1])
     if model.first_passage:
         assert model.default_probability(assets, 1).tolist() == [1, 1]
-        assert model.equity_value(assets) == pytest.approx(0, abs=1e-12)
-        assert model.delta(assets).tolist() == [0, 0]
+        kept = getattr(model, "equity_recovery", 0)
+        assert model.equity_value(assets) == pytest.approx(kept * assets, abs=1e-12)
+        assert model.delta(assets).tolist() == [kept, kept]
         assert model.bond_price(assets, BOND).tolist() == [0.5, 0.5]
     else:
         assert np.all(model.default_probability(assets, 1) < 1)

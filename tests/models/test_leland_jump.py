@@ -1,0 +1,85 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from own_models import example
+from scipy.integrate import quad
+
+import creditlib as cl
+from creditlib import passage
+
+FREQUENT = {"jump_intensity": 0.1, "jump_loss": 0.6, "liquidity_premium": 0.01}
+BETWEEN_JUMPS = {"drift": 0.04 - 0.03 + 0.06, "sigma": np.sqrt(0.25**2 - 0.036)}
+
+
+def test_debt_matches_quadrature_where_the_jump_leaves_much():
+    """Leland's slides print another exponent for what is left after a jump, which fails this."""
+    model, rate = example(cl.LelandJump, **FREQUENT), 0.04 + 0.2 + 0.1 + 0.01
+    terms = {"assets": 80, "barrier": model.barrier, "rate": rate, **BETWEEN_JUMPS}
+
+    def paid(t):
+        from_a_jump = 0.1 * 0.4 * passage.down_and_out_call(horizon=t, strike=0, **terms)
+        return (4 + 14) * passage.down_and_out_binary(horizon=t, **terms) + from_a_jump
+
+    expected = quad(paid, 0, 120)[0] + 0.7 * model.barrier * passage.default_claim(**terms)
+    assert model.debt_value(80) == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("maturity", [5, np.inf])
+def test_jumps_earn_the_premium_of_the_diffusion(maturity):
+    model = example(cl.LelandJump, **FREQUENT, maturity=maturity)
+
+    def touch(horizon, premium):
+        drift, sigma = BETWEEN_JUMPS["drift"] + premium, BETWEEN_JUMPS["sigma"]
+        return passage.probability(90, model.barrier, horizon, drift=drift, sigma=sigma)
+
+    intensity = 0.1 * touch(maturity, 0.03) / touch(maturity, 0)
+    assert model.physical_jump_intensity(90, 0.07) == pytest.approx(intensity)
+    expected = 1 - (1 - touch(2, 0.03)) * np.exp(-2 * intensity)
+    assert model.default_probability(90, 2, mu=0.07) == pytest.approx(expected)
+
+
+def test_the_physical_intensity_stays_between_zero_and_the_risk_neutral_one():
+    model = example(cl.LelandJump)
+    assert model.physical_jump_intensity(1e4, [-0.3, 0.04]).tolist() == [0.02, 0.02]
+    assert 0 < model.physical_jump_intensity(1e30, 0.05) < 1e-4
+
+
+def test_the_shortest_spread_is_the_expected_loss_plus_the_premium():
+    price = example(cl.LelandJump).bond_price(100, cl.Bond(0, 1e-4, recovery=0.4))
+    assert -np.log(price) / 1e-4 - 0.04 == pytest.approx(0.02 * 0.6 + 0.006, rel=1e-4)
+
+
+def test_a_bond_has_a_price_when_its_discount_rate_is_zero():
+    model = example(cl.LelandJump, rate=-0.026 + np.array([-0.005, 0, 0.005]))
+    below, at, above = model.bond_price(100, cl.Bond(0.05, 5))
+    assert at == pytest.approx((below + above) / 2, rel=1e-3)
+
+
+def test_the_liquidity_premium_lowers_debt_alone():
+    model = example(cl.LelandJump)
+    liquid = replace(model, liquidity_premium=0)
+    assert (model.barrier, model.equity_value(100)) == (liquid.barrier, liquid.equity_value(100))
+    assert model.liquidity_cost(100) == pytest.approx(
+        liquid.firm_value(100) - model.firm_value(100)
+    )
+    assert model.liquidity_cost(100) > 0
+
+
+def test_the_parts_of_the_spread():
+    model = example(cl.LelandJump, jump_loss=1, liquidity_premium=[0.006, 0.01])
+    parts = model.spread_parts(100)
+    assert sum(parts) == pytest.approx(model.spread(100))
+    assert parts.diffusion == pytest.approx(np.full(2, example(cl.Leland).spread(100)))
+    remote = model.spread_parts(1e12)
+    assert np.array(remote) == pytest.approx(np.array([[0, 0], [0.02, 0.02], [0.006, 0.01]]))
+
+
+def test_a_jump_variance_above_the_total_is_refused():
+    with pytest.raises(cl.InputError, match=r"jump variance.*0\.5057.*total variance.*0\.0625"):
+        example(cl.LelandJump, jump_intensity=0.7)
+
+
+def test_shareholders_who_can_never_be_paid_are_refused():
+    with pytest.raises(cl.InputError, match="Give a positive payout"):
+        example(cl.LelandJump, payout=0, maturity=np.inf)
