@@ -8,6 +8,17 @@ class InputError(ValueError):
     """An input that cannot be used. The message names the field, the row or date, and the mend."""
 
 
+class EntryError(InputError):
+    """A refusal of one entry of an array, for a caller that knows the entry's date."""
+
+    def __init__(self, reason: str, position: int) -> None:
+        super().__init__(reason, position)
+        self.reason, self.position = reason, position
+
+    def __str__(self) -> str:
+        return f"{self.reason} (This is at position {self.position}.)"
+
+
 class InputWarning(UserWarning):
     """An input that was used, but looks mistaken or had rows left out."""
 

@@ -11,6 +11,9 @@ from creditlib._checks import Array
 _FLAT = 1e-8
 # How far below the true peak a search may stop, in units of log-likelihood.
 _SHORTFALL = 1e-4
+# A standard error to each side, a parabola drops by 1 in all. A ripple of rounding does not.
+_LEAST_DROP = 0.2
+_NOT_IDENTIFIED = "the likelihood is flat at the estimate, so the prices do not identify it"
 
 
 def covariance_at_peak(
@@ -27,7 +30,10 @@ def covariance_at_peak(
         both = 2 * centre - sum(loglik(point + sign * (moves[i] + moves[j])) for sign in (1, -1))
         bend[i, j] = bend[j, i] = (both - bend[i, i] - bend[j, j]) / 2
     if not np.isfinite(bend).all() or np.linalg.eigvalsh(bend)[0] < _FLAT:
-        return None, "the likelihood is flat at the estimate, so the prices do not identify it"
+        return None, _NOT_IDENTIFIED
+    for error in moves / np.sqrt(np.diag(bend)):
+        if 2 * centre - loglik(point + error) - loglik(point - error) < _LEAST_DROP:
+            return None, _NOT_IDENTIFIED
     inverse, slope = np.linalg.inv(bend), (up - down) / 2
     if slope @ inverse @ slope / 2 > _SHORTFALL:
         return None, "the search stopped short of the likelihood's peak"

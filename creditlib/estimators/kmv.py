@@ -3,6 +3,7 @@
 import math
 
 from creditlib._checks import POSITIVE, VOLATILITY, checked_count, checked_number
+from creditlib.errors import InputError
 from creditlib.estimators.moves import Moves, rough_vol
 from creditlib.estimators.problem import SIGMA_BOUNDS, Problem
 from creditlib.estimators.result import Fit
@@ -29,14 +30,22 @@ def kmv(
 
     history = [problem.held.get("sigma", start)]
     failure, stride, last_change = None, 1.0, 0.0
+    moves = moves_at(history[-1])
     while "sigma" not in problem.held:
-        ratio = moves_at(history[-1]).vol_ratio(problem.held.get("mu"))
+        ratio = moves.vol_ratio(problem.held.get("mu"))
         # Near a barrier the plain iteration can leap to and fro over its fixed point for ever.
         if (ratio - 1) * last_change < -(last_change**2) / 2:
             stride /= 2
         last_change = ratio - 1
         measured = problem.sigma_of(problem.vol_of(history[-1]) * ratio**stride)
-        history.append(min(max(measured, lowest), highest))
+        sigma = min(max(measured, lowest), highest)
+        try:
+            moves = moves_at(sigma)
+        except InputError as refusal:
+            cause = str(refusal).rstrip(".")
+            failure = f"sigma ran on to {sigma:.3g}, where the model does not hold. {cause}"
+            break
+        history.append(sigma)
         if history[-1] in bounds:
             failure = f"sigma ran to its bound of {history[-1]:g}"
         elif math.isclose(ratio, 1, rel_tol=tolerance):
@@ -46,5 +55,5 @@ def kmv(
         if failure:
             break
 
-    params = {"sigma": history[-1], "mu": moves_at(history[-1]).best_mu()} | problem.held
+    params = {"sigma": history[-1], "mu": moves.best_mu()} | problem.held
     return Fit(problem, "kmv", params, history=history, failure=failure)

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from creditlib._checks import FINITE, MAX_VOLATILITY, VOLATILITY, Array, Real, checked_number
-from creditlib.errors import InputError, warn
-from creditlib.inputs.alignment import align, require_known
+from creditlib.errors import EntryError, InputError, warn
+from creditlib.inputs.alignment import align, place, require_known
 from creditlib.inputs.firm import Firm
 from creditlib.models.base import Model
 
@@ -93,7 +93,11 @@ class Problem:
     def model(self, values: Values | Mapping[str, Real]) -> Model:
         """The model on every date, with `sigma` and the freed fields taken from `values`."""
         estimated = {name: values[name] for name in ("sigma", *self.freed)}
-        return self.model_class(**self._known, **estimated)
+        try:
+            return self.model_class(**self._known, **estimated)
+        except EntryError as error:
+            when = place(self.firm._index[error.position])
+            raise InputError(f"{error.reason} (This is{when}.)") from None
 
     def sigma_of(self, vol: float, freed: Values | None = None) -> float:
         """The `sigma` that leaves this volatility between jumps, which is all that prices show.

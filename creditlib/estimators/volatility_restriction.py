@@ -29,6 +29,8 @@ from creditlib.models.fields import field_values, select
 from creditlib.models.merton import Merton
 
 _WALK = 0.7
+# Stands for the excess at a trial sigma that the model refuses, which is no root.
+_REFUSED = 1e6
 _LOWEST_SIGMA_TO_EQUITY_VOL = 1e-12
 
 
@@ -89,9 +91,14 @@ def match_equity_vol(
 
     def excess(between_jumps: Array, rows: NDArray[np.intp]) -> Array:
         sigma = np.minimum(np.hypot(between_jumps, jump_vols[rows.astype(int)]), MAX_VOLATILITY)
-        trial = dataclasses.replace(select(model, shape, rows.astype(int)), sigma=sigma)
         value, vol = values[rows.astype(int)], vols[rows.astype(int)]
-        return np.asarray(trial._equity_vol(assets_of(trial, value), value) / vol - 1)
+        try:
+            trial = dataclasses.replace(select(model, shape, rows.astype(int)), sigma=sigma)
+            return np.asarray(trial._equity_vol(assets_of(trial, value), value) / vol - 1)
+        except InputError:
+            if len(values) > 1:  # There is no telling which firm it was.
+                raise
+            return np.full(sigma.shape, _REFUSED)
 
     every_row = np.arange(len(values))
     low = np.minimum(4 * vols, MAX_VOLATILITY)

@@ -192,6 +192,8 @@ class EndogenousModel(CompiledModel):
         determinant = per_coupon * (1 - parts.face) + per_face * parts.coupon
         debt = (scale * barrier * parts.coupon + per_coupon * recovered) / determinant
         coupon = (scale * barrier * (1 - parts.face) - per_face * recovered) / determinant
+        # At a rate of zero a safe firm's coupon is zero, give or take rounding.
+        coupon = np.where(coupon > -1e-12 * debt, np.maximum(coupon, 0), coupon)
         return Terms(*(np.where(determinant > 0, x, np.inf) for x in (debt, coupon)))
 
     def _new_issue_parts(self, distance: Real) -> DebtParts:

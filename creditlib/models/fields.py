@@ -16,7 +16,7 @@ from creditlib._checks import (
     checked,
     common_shape,
 )
-from creditlib.errors import InputError
+from creditlib.errors import EntryError, InputError
 
 RULES: dict[str, tuple[Rule, ...]] = {
     "sigma": VOLATILITY,
@@ -80,5 +80,5 @@ def require(holds: Any, message: str, **figures: Any) -> None:
     holds, *columns = np.broadcast_arrays(holds, *figures.values())
     first = int(np.argmin(holds))
     values = {name: column.flat[first] for name, column in zip(figures, columns, strict=True)}
-    where = f" (This is at position {first}.)" if holds.size > 1 else ""
-    raise InputError(message.format(**values) + where)
+    reason = message.format(**values)
+    raise EntryError(reason, first) if holds.size > 1 else InputError(reason)

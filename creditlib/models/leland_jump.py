@@ -34,9 +34,13 @@ class LelandJump(Leland):
               + (1 - \alpha) B\,(V/B)^{-\theta_z}
               + \frac{\lambda (1 - k) V}{z - g}\left(1 - (V/B)^{-1-\theta_z}\right)
 
+    Leland's slides print the last exponent as :math:`\theta_{z - g}`, which is not the value of
+    those payments.
+
     A jump gives the lenders all that is left, even if that is more than they are owed, so the
     model suits large losses only. The liquidity premium lowers the price of today's debt and of
-    bonds. It moves equity and the barrier only through a par coupon.
+    bonds. Later issues are taken to sell without it, so it moves equity and the barrier only
+    through a par coupon.
 
     ``mu`` less ``rate`` is the premium that assets earn between jumps. Jumps earn a premium on top
     of it: see ``physical_jump_intensity``. ``equity_vol`` is the volatility between jumps.
@@ -71,6 +75,11 @@ class LelandJump(Leland):
             jump=jump_variance,
             total=self.sigma**2,
         )
+        require(
+            (self.payout > 0) | (self._retirement > 0) | (self._jump_recovery == 0),
+            "With no payout and perpetual debt, all of the assets go to the lenders at a jump, "
+            "sooner or later, and the shares are worthless. Give the firm's payout, or a maturity.",
+        )
 
     @numeric
     def physical_jump_intensity(self, assets: ArrayLike, mu: ArrayLike) -> Real:
@@ -78,7 +87,8 @@ class LelandJump(Leland):
 
         :math:`J` is the physical over the risk-neutral probability of touching the barrier by
         ``maturity``: a jump is taken to earn the same premium as any other default. It is 1 if
-        ``mu`` is at or below ``rate``.
+        ``mu`` is at or below ``rate``. Otherwise it falls to 0 as the barrier recedes, so a firm
+        with little debt is left with almost no physical risk of a jump.
         """
         return self._jumps(self._checked_assets(assets, mu=mu), self._checked_mu(mu)).intensity
 

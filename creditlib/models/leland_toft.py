@@ -54,7 +54,8 @@ class LelandToft(EndogenousModel):
               + \left((1 - \alpha) B - \frac{C}{r}\right) G(t)\right] dt
 
     Coupons save tax at any level of assets. Leland and Toft also let that saving stop when the
-    payout falls short of the coupon, which is left out here.
+    payout falls short of the coupon, which is left out here. With a low ``sigma``, a high payout
+    and a low coupon, smooth pasting can break limited liability. Such a model is refused.
 
     >>> import creditlib as cl
     >>> model = cl.LelandToft(
@@ -80,6 +81,19 @@ class LelandToft(EndogenousModel):
 
     def _check_terms(self) -> None:
         checked("maturity", self.maturity, FINITE)
+
+    def _check_barrier(self) -> None:
+        super()._check_barrier()
+        # Equity curves upwards from the barrier only if it costs something to hold there.
+        rollover = (self.debt - self._lenders_share * self.barrier) / self.maturity
+        require(
+            self.payout * self.barrier <= (1 - self.tax) * self.coupon + rollover,
+            "Smooth pasting gives no proper barrier: shareholders would default at {barrier:.4g} "
+            "while still receiving cash, and equity would be negative just above it. That happens "
+            "to a ladder with a low sigma ({sigma:g}), a high payout and a low coupon. Use Leland.",
+            barrier=self.barrier,
+            sigma=self.sigma,
+        )
 
     @numeric
     def new_issue_price(self, assets: ArrayLike) -> Real:

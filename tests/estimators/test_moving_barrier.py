@@ -60,3 +60,24 @@ def test_a_fit_that_puts_a_traded_firm_in_default_says_so():
     firm = cl.simulate_firm(example(cl.Merton), 80, seed=1)
     with pytest.warns(cl.InputWarning, match="at or below the barrier"):
         cl.fit(firm, "ericsson_reneby", "kmv", assume={"equity_recovery": 0.9, "sigma": 0.2})
+
+
+@pytest.mark.parametrize("year", ["2013", "2014"])
+def test_a_ripple_on_a_flat_likelihood_is_no_peak(year):
+    """Perpetual debt at a rate of zero: a vast firm with a tiny sigma fits as well as any."""
+    with pytest.warns(cl.ConvergenceWarning):
+        assert not cl.fit(cl.datasets.load_firm("amd")[year], "leland").converged
+
+
+def test_a_search_that_leaves_the_model_does_not_blame_the_inputs():
+    amd = cl.datasets.load_firm("amd")["2014"]
+    assume = {"maturity": 3, "tax": 0.35, "default_cost": 0.3}
+    with pytest.warns(cl.ConvergenceWarning, match="sigma ran on to"):
+        cl.fit(amd, "leland", "kmv", assume=assume)
+    with pytest.raises(cl.InputError, match="No asset volatility makes Leland"):
+        cl.fit(amd, "leland", "volatility_restriction", assume=assume)
+
+
+def test_a_refusal_gives_the_date():
+    with pytest.raises(cl.InputError, match=r"rate is 0.*on 2011-04-01"):
+        cl.fit(cl.datasets.load_firm("ibm")["2011"], "ericsson_reneby")

@@ -88,6 +88,11 @@ def test_the_capacity_of_debt_that_sells_below_par_is_its_highest_value():
     assert cl.debt_capacity(example(cl.EricssonReneby)) == pytest.approx(values.max(), rel=1e-6)
 
 
+def test_safe_debt_needs_no_coupon_at_a_rate_of_zero():
+    model = cl.Leland(sigma=0.1, rate=0, payout=0.02, debt=range(1, 21), coupon=1, maturity=0.25)
+    assert cl.par_coupon(model) == pytest.approx(0, abs=1e-12)
+
+
 def test_no_debt_needs_no_coupon():
     assert cl.par_coupon(PERPETUAL) == 0
 

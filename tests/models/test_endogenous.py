@@ -71,7 +71,7 @@ def test_equity_pastes_smoothly_to_what_shareholders_get_in_default(model):
 
 @given(
     kind=st.sampled_from(FAMILY),
-    sigma=st.floats(0.15, 1),
+    sigma=st.floats(0.02, 1),
     rate=st.floats(-0.02, 0.12),
     payout=st.floats(0, 0.12),
     tax=st.floats(0, 0.5),

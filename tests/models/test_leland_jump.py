@@ -81,5 +81,5 @@ def test_a_jump_variance_above_the_total_is_refused():
 
 
 def test_shareholders_who_can_never_be_paid_are_refused():
-    with pytest.raises(cl.InputError, match="Give a positive payout"):
+    with pytest.raises(cl.InputError, match="payout, or a maturity"):
         example(cl.LelandJump, payout=0, maturity=np.inf)

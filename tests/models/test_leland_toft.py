@@ -61,3 +61,8 @@ def test_equity_is_inverted_close_to_the_barrier_at_a_rate_of_zero():
 def test_a_ladder_must_end():
     with pytest.raises(cl.InputError, match="maturity is inf: it must be finite"):
         example(cl.LelandToft, maturity=np.inf)
+
+
+def test_a_barrier_that_breaks_limited_liability_is_refused():
+    with pytest.raises(cl.InputError, match="equity would be negative"):
+        cl.LelandToft(sigma=0.05, rate=0.08, payout=0.1, tax=0.35, debt=50, coupon=0.5, maturity=10)
