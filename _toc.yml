@@ -5,6 +5,8 @@ parts:
     chapters:
       - file: book/models/01-merton
       - file: book/models/02-first-passage
+      - file: book/models/03-leland
+      - file: book/models/04-jumps-and-liquidity
   - caption: Estimation
     chapters:
       - file: book/estimation/08-volatility-restriction

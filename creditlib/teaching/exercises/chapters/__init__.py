@@ -2,7 +2,9 @@
 
 from creditlib.teaching.exercises.chapters import (
     first_passage,
+    jumps,
     kmv,
+    leland,
     maximum_likelihood,
     merton,
     volatility_restriction,
@@ -11,6 +13,8 @@ from creditlib.teaching.exercises.chapters import (
 CHAPTERS = {
     "01-merton": merton.EXERCISES,
     "02-first-passage": first_passage.EXERCISES,
+    "03-leland": leland.EXERCISES,
+    "04-jumps-and-liquidity": jumps.EXERCISES,
     "08-volatility-restriction": volatility_restriction.EXERCISES,
     "09-kmv": kmv.EXERCISES,
     "10-maximum-likelihood": maximum_likelihood.EXERCISES,
