@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 import creditlib as cl
 from creditlib.teaching import check
@@ -78,3 +79,10 @@ def test_an_answer_that_changes_its_arguments_can_still_pass():
 def test_an_unknown_id_is_named():
     with pytest.raises(cl.InputError, match="no exercise 'merton'"):
         check("merton", abs)
+
+
+def test_a_failed_root_search_gets_the_hint():
+    exercise = EXERCISES["leland.par_coupon"]
+    fault = exercise.fault(lambda *_: brentq(np.exp, 0, 1))
+    assert "different signs" in fault
+    assert fault.endswith(exercise.hint)

@@ -50,7 +50,9 @@ class Exercise:
                 return NOT_ANSWERED
             except Exception as error:
                 cause = " ".join(traceback.format_exception_only(error)[-1].split())
-                return f"with {_describe(answer, case)} your function raised {cause}"
+                # A root finder with a bad bracket raises this, which is a slip and not a typo.
+                hint = f". Hint: {self.hint}" if isinstance(error, ValueError) else ""
+                return f"with {_describe(answer, case)} your function raised {cause}{hint}"
             if result is None or result is Ellipsis:
                 return f"{NOT_ANSWERED} (the function must `return` a value)"
             try:

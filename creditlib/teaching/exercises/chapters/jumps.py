@@ -68,6 +68,12 @@ EXERCISES = (
             "that is the variance; return the volatility": (
                 lambda *terms: (_between(*terms)[0], _between(*terms)[1] ** 2)
             ),
+            "that is the drift of log assets; return their growth, with no variance taken off": (
+                lambda *terms: (
+                    _between(*terms)[0] - _between(*terms)[1] ** 2 / 2,
+                    _between(*terms)[1],
+                )
+            ),
             "the assets must grow faster between jumps, to make up for them": (
                 lambda r, d, s, lam, k: (r - d - lam * k, _between(r, d, s, lam, k)[1])
             ),
@@ -96,7 +102,7 @@ EXERCISES = (
         id="jumps.default_probability",
         solution=_probability,
         cases=lambda: [("Baa", 0.12, 1), ("B", 0.12, 10), ("A", 0.1, 5)],
-        hint="J is measured at the debt's maturity, with the growth and volatility between jumps",
+        hint="J is physical over risk-neutral, at maturity; multiply the two chances of survival",
         slips={
             "that uses the risk-neutral intensity; multiply it by J": (
                 partial(_with_jump_share, share=1)
@@ -116,7 +122,7 @@ EXERCISES = (
         id="jumps.implied_premium",
         solution=_premium,
         cases=lambda: [("Baa", 0.004, 0.015), ("B", 0.012, 0.047)],
-        hint="solve the firm again at each trial premium, with rated_firm",
+        hint="give rated_firm both the jump_intensity and each trial liquidity_premium",
         slips={
             "a premium is not simply added to the spread: solve the firm again with it": (
                 lambda rating, lam, spread: (

@@ -112,6 +112,9 @@ EXERCISES = (
             "the default cost is missing": lambda v, b, d, c, t, r, s, _: _rolled(
                 v, b, d, c, t, r, s, 0
             ),
+            "the lenders get 1 - cost of the barrier, and not cost": (
+                lambda v, b, d, c, t, r, s, cost: _rolled(v, b, d, c, t, r, s, 1 - cost)
+            ),
             "q adds to the discount rate, and not to the drift": (
                 lambda v, b, d, c, t, r, s, cost: _annuity_and_recovery(
                     v, b, c + d / t, cost, r + 1 / t, r + 1 / t, s
@@ -138,7 +141,7 @@ EXERCISES = (
             (250, 0.04, 0.3, 0.15, 0.3),
             (100, 0.08, 0.15, 0.2, 0),
         ],
-        hint="the barrier is proportional to the coupon, so G is proportional to coupon ** theta",
+        hint="at the best coupon, (1 + theta) × (tax / rate + cost × b) × G = tax / rate",
         slips={"that makes the debt worth the most, and not the firm": _at_capacity},
         tolerance=1e-4,
     ),
