@@ -156,8 +156,8 @@ def par_coupon(
     Args:
         model: A ``Leland``, ``LelandToft`` or ``LelandJump``.
         assets: Their value when the debt is sold.
-        new_issue: Put the bonds that are sold today at par, as Leland and Toft do, and not the
-            debt as a whole. Only in ``LelandToft`` do the two differ.
+        new_issue: Put the bonds that are sold today at par, and not the debt as a whole. Only
+            in ``LelandToft`` do the two differ.
     """
     curve = _Curve(model, assets, new_issue)
     if "coupon" not in field_values(model):

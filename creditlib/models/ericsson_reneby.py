@@ -59,7 +59,7 @@ class EricssonReneby(RolledOverModel):
 
     @property
     def coupon(self) -> Real:
-        """Interest in money a year: ``rate`` times ``debt``."""
+        """Interest in money a year, which is ``rate`` times ``debt``."""
         return self.rate * self.debt
 
     @property

@@ -30,12 +30,11 @@ class LelandJump(Leland):
     Between jumps, risk-neutral assets grow at :math:`g = r - \delta + \lambda k` with variance
     :math:`\sigma^2 - \lambda k^2`. With :math:`z = r + q + \lambda + \eta`, debt is worth
 
-    .. math:: L = \frac{C + qD}{z}\left(1 - (V/B)^{-\theta_z}\right)
-              + (1 - \alpha) B\,(V/B)^{-\theta_z}
-              + \frac{\lambda (1 - k) V}{z - g}\left(1 - (V/B)^{-1-\theta_z}\right)
+    .. math:: L = \frac{C + qD}{z}(1 - G_z) + (1 - \alpha) B\,G_z
+              + \frac{\lambda (1 - k)}{z - g}(V - B\,G_z)
 
-    Leland's slides print the last exponent as :math:`\theta_{z - g}`, which is not the value of
-    those payments.
+    where :math:`G_z` is the claim that pays 1 at the barrier, discounted at :math:`z`. Leland's
+    slides misprint the last bracket as :math:`V(1 - G_{z - g})`.
 
     A jump gives the lenders all that is left, even if that is more than they are owed, so the
     model suits large losses only. The liquidity premium lowers the price of today's debt and of

@@ -53,9 +53,8 @@ class LelandToft(EndogenousModel):
               + \left(D - \frac{C}{r}\right) e^{-rt}\,(1 - F(t))
               + \left((1 - \alpha) B - \frac{C}{r}\right) G(t)\right] dt
 
-    Coupons save tax at any level of assets. Leland and Toft also let that saving stop when the
-    payout falls short of the coupon, which is left out here. With a low ``sigma``, a high payout
-    and a low coupon, smooth pasting can break limited liability. Such a model is refused.
+    Coupons save tax at any level of assets. With a low ``sigma``, a high payout and a low coupon,
+    smooth pasting can break limited liability. Such a model is refused.
 
     >>> import creditlib as cl
     >>> model = cl.LelandToft(
