@@ -19,7 +19,7 @@ def integral(distance, growth, vol, rate, horizon, weight=lambda _: 1):
         default = passage.probability(np.exp(distance), 1, t, drift=growth, sigma=vol)
         return weight(t) * np.exp(-rate * t) * (1 - default)
 
-    return quad(paid, 0, horizon, epsabs=1e-12, epsrel=1e-12, limit=200)[0]
+    return quad(paid, 0, horizon, epsabs=1e-12, epsrel=1e-10, limit=200)[0]
 
 
 @pytest.mark.parametrize("rate", RATES)
