@@ -20,10 +20,14 @@ any one unit.
 from creditlib import datasets, passage, plotting, studies
 from creditlib.errors import ConvergenceWarning, InputError, InputWarning
 from creditlib.estimators.fitting import fit
+from creditlib.estimators.profile import profile_likelihood
 from creditlib.estimators.result import Fit
 from creditlib.estimators.volatility_restriction import solve_assets
+from creditlib.inputs.dividends import simulate_dividends
 from creditlib.inputs.firm import Firm
 from creditlib.inputs.simulation import simulate_assets, simulate_firm
+from creditlib.models.asset_surplus import AssetSurplus
+from creditlib.models.barrier_choice import optimal_barrier_ratio
 from creditlib.models.base import Model
 from creditlib.models.black_cox import BlackCox
 from creditlib.models.bond import Bond
@@ -33,7 +37,10 @@ from creditlib.models.capital_structure import (
     optimal_leverage,
     par_coupon,
 )
+from creditlib.models.coordination import CoordinationFailure
+from creditlib.models.creditors_game import CreditorsGame
 from creditlib.models.ericsson_reneby import EricssonReneby
+from creditlib.models.forte import Forte
 from creditlib.models.leland import Leland
 from creditlib.models.leland_jump import LelandJump
 from creditlib.models.leland_toft import LelandToft
@@ -42,12 +49,16 @@ from creditlib.models.merton import Merton
 __version__ = "0.1.0"
 
 __all__ = [
+    "AssetSurplus",
     "BlackCox",
     "Bond",
     "ConvergenceWarning",
+    "CoordinationFailure",
+    "CreditorsGame",
     "EricssonReneby",
     "Firm",
     "Fit",
+    "Forte",
     "InputError",
     "InputWarning",
     "Leland",
@@ -59,11 +70,14 @@ __all__ = [
     "datasets",
     "debt_capacity",
     "fit",
+    "optimal_barrier_ratio",
     "optimal_leverage",
     "par_coupon",
     "passage",
     "plotting",
+    "profile_likelihood",
     "simulate_assets",
+    "simulate_dividends",
     "simulate_firm",
     "solve_assets",
     "studies",

@@ -44,6 +44,16 @@ def perpetual(distance: Real, exponent: Real, steepness: Real) -> tuple[Real, Re
 
 
 @formula
+def binary(distance: Real, drift: Real, vol: Real, rate: Real, horizon: Real) -> tuple[Real, Real]:
+    """1 paid at `horizon` if there is no default, and its slope."""
+    discount = np.exp(-rate * horizon)
+    return (
+        discount * np.exp(brownian.log_survival(distance, distance, drift, vol, horizon)),
+        discount * brownian.survival_slope(distance, distance, drift, vol, horizon),
+    )
+
+
+@formula
 def _finite(
     distance: Real, drift: Real, vol: Real, rate: Real, horizon: Real
 ) -> tuple[Real, Real, Real, Real]:
@@ -54,10 +64,8 @@ def _finite(
     discount = np.exp(-rate * horizon)
     density = brownian.normal_density(brownian.score(distance, drift, vol, horizon))
 
-    # 1 paid at the horizon if there is no default, 1 paid at default, and the latter weighted by
-    # the share of the horizon that has passed.
-    binary = discount * np.exp(brownian.log_survival(distance, distance, drift, vol, horizon))
-    binary_slope = discount * brownian.survival_slope(distance, distance, drift, vol, horizon)
+    lump, lump_slope = binary(distance, drift, vol, rate, horizon)
+    # 1 paid at default, and then the same weighted by the share of the horizon that has passed.
     claim = direct + mirrored
     claim_slope = (
         -high * direct - low * mirrored - 2 * discount * density / (vol * np.sqrt(horizon))
@@ -67,7 +75,7 @@ def _finite(
         root * horizon
     )
 
-    level, level_slope = (1 - binary - claim) / rate, -(binary_slope + claim_slope) / rate
+    level, level_slope = (1 - lump - claim) / rate, -(lump_slope + claim_slope) / rate
     falling = (1 - level / horizon - claim + late) / rate
     falling_slope = (late_slope - claim_slope - level_slope / horizon) / rate
     return level, falling, level_slope, falling_slope

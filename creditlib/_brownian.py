@@ -15,10 +15,18 @@ import numpy as np
 from creditlib._checks import Real
 from creditlib._compiler import formula, log_ndtr, ndtr, where
 
+# Stands in for the infinite distance of a firm with no debt, so that nothing times it is zero.
+_NO_BARRIER = 500.0
+
 
 @formula
 def log_ratio(assets: Real, level: Real) -> Real:
     return np.log(np.divide(assets, level))
+
+
+@formula
+def distance_above(assets: Real, barrier: Real) -> Real:
+    return np.minimum(np.maximum(log_ratio(assets, barrier), 0.0), _NO_BARRIER)
 
 
 @formula

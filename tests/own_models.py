@@ -57,7 +57,7 @@ class TaxedMerton(cl.Merton):
 
 COSTS = {"payout": 0.03, "tax": 0.2, "default_cost": 0.3}
 JUMPS = {"jump_intensity": 0.02, "jump_loss": 0.85, "liquidity_premium": 0.006}
-MONEY = ("debt", "covenant", "coupon")
+MONEY = ("debt", "covenant", "coupon", "drift")
 
 # Each class, with the fields that a firm does not supply.
 EVERY_MODEL = {
@@ -67,12 +67,23 @@ EVERY_MODEL = {
     cl.LelandToft: COSTS | {"coupon": 4.0, "maturity": 10.0},
     cl.LelandJump: COSTS | JUMPS | {"coupon": 4.0, "maturity": 5.0},
     cl.EricssonReneby: COSTS | {"equity_recovery": 0.05},
+    cl.Forte: {
+        "payout": 0.03,
+        "default_cost": 0.3,
+        "coupon": 4.0,
+        "maturity": 5.0,
+        "barrier_ratio": 0.75,
+    },
+    cl.CoordinationFailure: {"payout": 0.02, "maturity": 2.0, "covenant": 65.0, "grab_cost": 0.2},
+    cl.AssetSurplus: {"drift": 8.0},
     PlainMerton: {"maturity": 2.0},
     Perpetual: {},
     TaxedMerton: {"maturity": 2.0},
 }
+WITH_DEBT = [kind for kind in EVERY_MODEL if kind is not cl.AssetSurplus]
 
 
 def example(model_class, **changes):
-    fields = {"sigma": 0.25, "debt": 70.0, "rate": 0.04} | EVERY_MODEL[model_class]
+    size = {"sigma": 0.25, "debt": 70.0} if model_class in WITH_DEBT else {"sigma": 25.0}
+    fields = size | {"rate": 0.04} | EVERY_MODEL[model_class]
     return model_class(**fields | changes)

@@ -1,21 +1,23 @@
 """`fit`: any model with any method."""
 
+import dataclasses
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
+from creditlib._randomness import Seed
 from creditlib.errors import ConvergenceWarning, InputError, warn
 from creditlib.estimators.kmv import kmv
 from creditlib.estimators.mle import mle
+from creditlib.estimators.mm import mm
 from creditlib.estimators.problem import Problem
 from creditlib.estimators.proxy import proxy
 from creditlib.estimators.result import Fit
 from creditlib.estimators.volatility_restriction import volatility_restriction
 from creditlib.inputs.alignment import place
 from creditlib.inputs.firm import Firm
-from creditlib.inputs.simulation import Seed
 from creditlib.models import MODELS
 from creditlib.models.base import Model
 
@@ -24,8 +26,10 @@ METHODS: dict[str, Callable[..., Fit]] = {
     "volatility_restriction": volatility_restriction,
     "kmv": kmv,
     "mle": mle,
+    "mm": mm,
 }
-_CAN_FREE_FIELDS = ("mle",)
+_CAN_FREE_FIELDS = ("mle", "mm")
+_ALWAYS_FREED = {"mm": "barrier_ratio"}
 
 
 def fit(
@@ -63,7 +67,16 @@ def fit(
         Duan's likelihood, with standard errors. For a first-passage model it is conditioned on
         survival, unless ``survivorship=False``. Such a likelihood can have several peaks, so
         sigma is scanned first and the highest is taken. ``start`` is a number for sigma, or a dict
-        by field. A freed field is searched over positive values, and needs a positive start.
+        by field. A freed field is searched over positive values, and needs a positive start;
+        ``barrier_ratio`` is tried from 0.4, 0.8 and 1.3 if it has none.
+    ``"mm"``
+        For a model with a ``barrier_ratio``. It takes turns at two steps, from the ratio ``start``
+        (0.8): ``mle`` at that ratio, and ``optimal_barrier_ratio`` at the assets and sigma so
+        found. It stops when both the ratio and sigma move by less than the fraction ``tolerance``
+        (1e-5), or after ``max_iterations`` (50) steps. Its standard errors allow for both steps,
+        and take it as given that shareholders choose the barrier. If the second step is flat, the
+        ratio is not identified: ``converged`` is false, and the ratio is shown as assumed to be 1.
+        It takes ``survivorship`` too.
 
     Every historical volatility divides by the number of returns, and leaves out the breaks. A firm
     with prices has had no fatal jump, so under ``LelandJump`` every method measures the volatility
@@ -72,26 +85,22 @@ def fit(
     Args:
         firm: What is observed.
         model: ``"merton"``, ``"black_cox"``, ``"leland"``, ``"leland_toft"``, ``"leland_jump"``,
-            ``"ericsson_reneby"`` or a subclass of ``Model``.
+            ``"ericsson_reneby"``, ``"forte"``, ``"coordination"``, ``"asset_surplus"`` or a
+            subclass of ``Model``.
         method: One of the above.
         assume: Values for the model's fields, each a number, a dated Series or a function of the
             firm. A field not given here comes from the firm (``debt``, ``rate`` and ``coupon``),
             or else is the class's default. A number for ``maturity`` is the same on every date.
             A number for ``sigma`` or ``mu`` holds it fixed.
-        estimate: Further fields to estimate, such as ``("covenant",)``. Only ``mle`` can.
-        seed: For methods that draw random numbers. These four do not.
+        estimate: Further fields to estimate, such as ``("covenant",)``. Only ``mle`` can;
+            ``mm`` always estimates ``barrier_ratio``, and nothing else.
+        seed: For methods that draw random numbers. None of these does.
         **options: The method's own.
     """
-    if not isinstance(firm, Firm):
-        raise InputError(
-            f"fit needs a Firm, not a {type(firm).__name__}. Build one: Firm(equity, debt, rate)."
-        )
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
-    if not isinstance(assume, Mapping | None):
-        raise InputError("assume must be a dict, such as {'maturity': 5}.")
-    _check_options(method, options)
-    problem = Problem(firm, _model_class(model), assume or {}, estimate)
+    check_options(method, options)
+    problem = pose(firm, model, assume, estimate, _ALWAYS_FREED.get(method))
     if problem.freed and method not in _CAN_FREE_FIELDS:
         raise InputError(
             f"{method} cannot estimate {', '.join(problem.freed)}: its equations are used up on "
@@ -102,6 +111,37 @@ def fit(
         warn(f"{method} did not converge: {result._failure}.", ConvergenceWarning)
     _warn_of_default(result)
     return result
+
+
+def pose(
+    firm: Firm,
+    model: str | type[Model],
+    assume: Mapping[str, Any] | None,
+    estimate: Iterable[str],
+    also_free: str | None = None,
+) -> Problem:
+    if not isinstance(firm, Firm):
+        raise InputError(
+            f"fit needs a Firm, not a {type(firm).__name__}. Build one: Firm(equity, debt, rate)."
+        )
+    if not isinstance(assume, Mapping | None):
+        raise InputError("assume must be a dict, such as {'maturity': 5}.")
+    kind, assume = _model_class(model), assume or {}
+    names = [estimate] if isinstance(estimate, str) else list(estimate or ())
+    if also_free:
+        fields = [field.name for field in dataclasses.fields(kind)]
+        if also_free not in ("mu", *fields):
+            raise InputError(
+                f"This method varies {also_free}, which {kind.__name__} does not have. Choose a "
+                f"model that does. The fields of this one are {', '.join(fields)}."
+            )
+        if also_free in assume:
+            raise InputError(
+                f"This method varies {also_free}, so leave it out of assume. To hold it fixed, fit "
+                "with method='mle'."
+            )
+        names.append(also_free)
+    return Problem(firm, kind, assume, names)
 
 
 def _warn_of_default(result: Fit) -> None:
@@ -129,7 +169,7 @@ def _model_class(model: str | type[Model]) -> type[Model]:
     return found
 
 
-def _check_options(method: str, options: Mapping[str, Any]) -> None:
+def check_options(method: str, options: Mapping[str, Any]) -> None:
     if not options:
         return
     _, *accepted = inspect.signature(METHODS[method]).parameters

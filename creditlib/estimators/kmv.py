@@ -2,10 +2,10 @@
 
 import math
 
-from creditlib._checks import POSITIVE, VOLATILITY, checked_count, checked_number
+from creditlib._checks import POSITIVE, checked_count, checked_number
 from creditlib.errors import InputError
 from creditlib.estimators.moves import Moves, rough_vol
-from creditlib.estimators.problem import SIGMA_BOUNDS, Problem
+from creditlib.estimators.problem import Problem
 from creditlib.estimators.result import Fit
 
 
@@ -21,8 +21,8 @@ def kmv(
     max_iterations = checked_count("max_iterations", max_iterations)
     if start is None:
         start = problem.sigma_of(rough_vol(problem))
-    start = checked_number("start", start, *VOLATILITY)
-    lowest, highest = bounds = problem.sigma_of(SIGMA_BOUNDS[0]), SIGMA_BOUNDS[1]
+    start = problem.checked_sigma("start", start)
+    lowest, highest = bounds = problem.sigma_of(problem.sigma_bounds[0]), problem.sigma_bounds[1]
 
     def moves_at(sigma: float) -> Moves:
         model = problem.model({"sigma": sigma})
@@ -56,4 +56,4 @@ def kmv(
             break
 
     params = {"sigma": history[-1], "mu": moves.best_mu()} | problem.held
-    return Fit(problem, "kmv", params, history=history, failure=failure)
+    return Fit(problem, "kmv", params, history=[{"sigma": x} for x in history], failure=failure)

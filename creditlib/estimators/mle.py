@@ -7,12 +7,12 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from creditlib._checks import POSITIVE, VOLATILITY, Array, checked_number
+from creditlib._checks import POSITIVE, Array, checked_number
 from creditlib.errors import InputError
 from creditlib.estimators.curvature import covariance_at_peak
 from creditlib.estimators.likelihood import Likelihood
-from creditlib.estimators.moves import historical_vol, rough_vol
-from creditlib.estimators.problem import SIGMA_BOUNDS, Problem, Values
+from creditlib.estimators.moves import historical_equity_vol, rough_vol
+from creditlib.estimators.problem import Problem, Values
 from creditlib.estimators.result import Fit
 
 _SCAN_BELOW = 50
@@ -39,7 +39,7 @@ class _Surface:
 
     def __call__(self, values: Values) -> float:
         """Without a `mu` in `values`, this is the likelihood at the best one."""
-        if values["sigma"] < SIGMA_BOUNDS[0]:
+        if values["sigma"] < self._problem.sigma_bounds[0]:
             return -math.inf
         try:
             likelihood = self.at(values)
@@ -52,12 +52,10 @@ def mle(problem: Problem, *, survivorship: bool = True, start: float | Values | 
     problem.require_variation()
     surface = _Surface(problem, survivorship)
     starts = _starts(problem, start)
-    surface.at(starts | problem.held)  # Here a refusal is the user's to see, not a dead end.
+    surface.at(starts[0] | problem.held)  # Here a refusal is the user's to see, not a dead end.
 
-    params = max(
-        (_climb_from(problem, surface, x) for x in _foothills(problem, surface, starts)),
-        key=surface,
-    )
+    foothills = [x for each in starts for x in _foothills(problem, surface, each)]
+    params = max((_climb_from(problem, surface, x) for x in foothills), key=surface)
     if "mu" not in params:
         params["mu"] = surface.at(params).best_mu()
     params = {name: params[name] for name in ("sigma", "mu", *problem.freed)}
@@ -75,6 +73,9 @@ def mle(problem: Problem, *, survivorship: bool = True, start: float | Values | 
             np.array(list(steps.values())),
         )
     conditioned = survivorship and problem.model_class.first_passage
+    notes = [f"The likelihood is {'' if conditioned else 'not '}conditioned on survival."]
+    if problem.freed:
+        notes.append(f"Check the interval for {' and '.join(problem.freed)} by profile_likelihood.")
     return Fit(
         problem,
         "mle",
@@ -82,26 +83,30 @@ def mle(problem: Problem, *, survivorship: bool = True, start: float | Values | 
         covariance=covariance,
         loglik=surface(params),
         failure=failure,
-        notes=[f"The likelihood is {'' if conditioned else 'not '}conditioned on survival."],
+        notes=notes,
     )
 
 
-def _starts(problem: Problem, start: float | Values | None) -> dict[str, float]:
-    """A positive start for each parameter that is searched over; `mu` never is."""
+def _starts(problem: Problem, start: float | Values | None) -> list[dict[str, float]]:
+    """Positive starts for the parameters that are searched over; `mu` never is."""
     given = dict(start) if isinstance(start, Mapping) else {} if start is None else {"sigma": start}
     if unknown := given.keys() - {*problem.freed, *({"sigma"} - problem.held.keys())}:
         raise InputError(f"start names {', '.join(unknown)}, for which there is no search.")
-    for name, default in problem.freed.items():
-        if name not in given and not (isinstance(default, int | float) and default > 0):
+    choices = []
+    for name, usual in problem.freed.items():
+        if name not in given and not (isinstance(usual[0], int | float) and usual[0] > 0):
             raise InputError(f"To estimate {name}, give a positive start={{{name!r}: ...}}.")
-    freed = {
-        name: checked_number(f"start for {name}", given.get(name, default), *POSITIVE)
-        for name, default in problem.freed.items()
-    }
-    if "sigma" in problem.held:
-        return freed
-    sigma = given.get("sigma", problem.sigma_of(rough_vol(problem), freed))
-    return {"sigma": checked_number("start for sigma", sigma, *VOLATILITY), **freed}
+        values = [given[name]] if name in given else usual
+        choices.append([checked_number(f"start for {name}", x, *POSITIVE) for x in values])
+
+    def with_sigma(freed: dict[str, float]) -> dict[str, float]:
+        if "sigma" in problem.held:
+            return freed
+        sigma = given.get("sigma", problem.sigma_of(rough_vol(problem), freed))
+        return {"sigma": problem.checked_sigma("start for sigma", sigma), **freed}
+
+    combinations = itertools.product(*choices)
+    return [with_sigma(dict(zip(problem.freed, x, strict=True))) for x in combinations]
 
 
 def _foothills(problem: Problem, surface: _Surface, starts: Values) -> list[Values]:
@@ -111,7 +116,7 @@ def _foothills(problem: Problem, surface: _Surface, starts: Values) -> list[Valu
     """
     if "sigma" not in starts or not problem.model_class.first_passage:
         return [starts]
-    equity_vol = historical_vol(problem, problem.equity)
+    equity_vol = historical_equity_vol(problem) * problem.vol_unit
     lowest, highest = rough_vol(problem) / _SCAN_BELOW, 1.5 * equity_vol
     vols = np.exp(np.arange(math.log(lowest), math.log(highest), _SCAN_STRIDE))
     sigmas = [starts["sigma"], *(problem.sigma_of(vol, starts) for vol in vols)]

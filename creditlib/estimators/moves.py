@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from creditlib._checks import Array, Real
-from creditlib.estimators.problem import SIGMA_BOUNDS, Problem
+from creditlib.estimators.problem import Problem
 from creditlib.models.base import Model
 
 
@@ -39,13 +39,17 @@ class Moves:
         return float(-0.5 * np.sum(self._shocks(mu) ** 2 + np.log(2 * np.pi * variance)))
 
 
-def historical_vol(problem: Problem, values: Array) -> float:
-    """The volatility a year of a positive series."""
-    return Moves(problem.changes(np.log(values)), problem.steps, 1.0).vol_ratio()
+def historical_vol(problem: Problem, state: Real) -> float:
+    """The volatility a year of a Brownian motion."""
+    return Moves(problem.changes(state), problem.steps, 1.0).vol_ratio()
+
+
+def historical_equity_vol(problem: Problem) -> float:
+    return historical_vol(problem, np.log(problem.equity))
 
 
 def rough_vol(problem: Problem) -> float:
     """A start for searches: equity's volatility, diluted as if the debt had no risk."""
-    equity_share = problem.equity / (problem.equity + problem.debt)
-    sigma = historical_vol(problem, problem.equity) * np.mean(equity_share)
-    return float(np.clip(sigma, 2 * SIGMA_BOUNDS[0], SIGMA_BOUNDS[1] / 2))
+    dilution = np.mean(problem.equity / problem.law.assets_slope(problem.book_assets))
+    lowest, highest = problem.sigma_bounds
+    return float(np.clip(historical_equity_vol(problem) * dilution, 2 * lowest, highest / 2))

@@ -1,53 +1,56 @@
 """A firm joined to a model: which fields are known, and which are to be estimated."""
 
+import copy
 import dataclasses
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Mapping, Sequence
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from creditlib._checks import FINITE, MAX_VOLATILITY, VOLATILITY, Array, Real, checked_number
+from creditlib._checks import FINITE, MAX_VOLATILITY, Array, Real, checked_number
 from creditlib.errors import EntryError, InputError, warn
 from creditlib.inputs.alignment import align, place, require_known
 from creditlib.inputs.firm import Firm
 from creditlib.models.base import Model
+from creditlib.models.fields import STARTS
 
 Values: TypeAlias = Mapping[str, float]
 
-SIGMA_BOUNDS = (1e-6, MAX_VOLATILITY)
 MIN_RETURNS = 10
 
+_LOWEST_VOLATILITY = 1e-6
 _FROM_FIRM = ("debt", "rate", "coupon")
-_ALWAYS_FREE = {"sigma": VOLATILITY, "mu": (FINITE,)}
 
 
 class Problem:
     """What every estimator starts from.
 
     `held` has `sigma` and `mu` if the user fixed them. `freed` has the other fields to estimate,
-    with their defaults where the class gives one. Steps that end on a break are left out of
-    `steps`, and out of whatever `changes`, `at_start` and `at_end` return.
+    each with its usual starts, or else the class's default. Steps that end on a break are left out
+    of `steps`, and out of whatever `changes`, `at_start` and `at_end` return.
     """
 
     def __init__(
-        self, firm: Firm, model: type[Model], assume: Mapping[str, Any], estimate: Iterable[str]
+        self, firm: Firm, model: type[Model], assume: Mapping[str, Any], estimate: Sequence[str]
     ) -> None:
         model._check_declaration()
         self.firm, self.model_class = firm, model
         self.equity = firm._columns["equity"]
         self.is_news = firm._is_news
         self.steps = self.changes(firm.times)
+        self.law = model._law_class
+        self.vol_unit = float(np.mean(self.law.vol_unit(self.equity)))
+        self.sigma_bounds = _LOWEST_VOLATILITY * self.vol_unit, MAX_VOLATILITY * self.vol_unit
 
         fields = {field.name: field for field in dataclasses.fields(model) if field.init}
-        names = [estimate] if isinstance(estimate, str) else list(estimate or ())
-        for name in (*assume, *names):
+        for name in (*assume, *estimate):
             if name not in fields and name != "mu":
                 raise InputError(
                     f"{model.__name__} has no field {name!r}. It has {', '.join(fields)}."
                 )
-            if name in assume and name in names:
+            if name in assume and name in estimate:
                 raise InputError(f"{name} is in both assume and estimate. Choose one.")
         for name, value in assume.items():
             if firm._was_reordered and isinstance(value, list | np.ndarray):
@@ -56,13 +59,16 @@ class Problem:
                     "oldest first. Give it as a dated Series to be sure."
                 )
         given = {name: value(firm) if callable(value) else value for name, value in assume.items()}
+        always_free = {"sigma": model._rules["sigma"], "mu": (FINITE,)}
         self.held = {
             name: checked_number(name, given[name], *rules)
-            for name, rules in _ALWAYS_FREE.items()
+            for name, rules in always_free.items()
             if name in given
         }
-        self.freed: dict[str, Any] = {
-            name: fields[name].default for name in names if name not in _ALWAYS_FREE
+        self.freed: dict[str, tuple[Any, ...]] = {
+            name: STARTS.get(name, (fields[name].default,))
+            for name in estimate
+            if name not in always_free
         }
         self._known: dict[str, Any] = {}
         for name, field in fields.items():
@@ -80,6 +86,8 @@ class Problem:
             self._known[name] = align(name, value, index) if by_date else value
         elif name in _FROM_FIRM and name in self.firm._columns:
             self._known[name], by_date = self.firm._columns[name], True
+        elif name in self.model_class._stand_ins:
+            self._known[name], by_date = self.firm._columns[self.model_class._stand_ins[name]], True
         elif field.default is field.default_factory is dataclasses.MISSING:
             raise InputError(
                 f"{self.model_class.__name__} needs {name}, which the firm does not give. "
@@ -89,6 +97,23 @@ class Problem:
             return
         if by_date:
             require_known(name, self._known[name], index)
+
+    def holding(self, name: str, value: float) -> Self:
+        """The same problem, with one parameter that was free now fixed."""
+        problem = copy.copy(self)
+        if name in self.freed:
+            problem.freed = {other: x for other, x in self.freed.items() if other != name}
+            problem._known = self._known | {name: value}
+        else:
+            problem.held = self.held | {name: value}
+        return problem
+
+    @property
+    def book_assets(self) -> Array:
+        return np.asarray(self.law.book_assets(self.equity, self.debt))
+
+    def checked_sigma(self, name: str, sigma: float) -> float:
+        return checked_number(name, sigma, *self.model_class._rules["sigma"])
 
     def model(self, values: Values | Mapping[str, Real]) -> Model:
         """The model on every date, with `sigma` and the freed fields taken from `values`."""

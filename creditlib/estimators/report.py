@@ -29,11 +29,11 @@ def summarise(fit: "Fit") -> Summary:
         f"{firm.name or 'Firm'}: {type(fit.model).__name__} model, fitted by {fit.method}",
         firm._span + (f", {breaks} break{'s' * (breaks > 1)}" if breaks else ""),
     ]
-    notes = list(fit._notes)
+    notes = [*fit._notes, *fit._dated_model._remarks]
     if fit._failure:
         notes.insert(0, f"NOT CONVERGED: {fit._failure}.")
-    elif len(fit._history) > 1:
-        notes.append(f"Converged in {len(fit._history) - 1} steps.")
+    elif (steps := len(fit._history) - 1) > 0:
+        notes.append(f"Converged in {steps} step{'s' * (steps > 1)}.")
     if not math.isnan(fit.loglik):
         notes.append(f"Log-likelihood {fit.loglik:.2f}.")
     remarks = [line for note in notes for line in textwrap.wrap(note, _WIDTH)]

@@ -48,10 +48,11 @@ class Fit:
         method: str,
         params: Values,
         *,
+        assumed: Sequence[str] = (),
         assets: Array | None = None,
         covariance: Array | None = None,
         loglik: float = math.nan,
-        history: Sequence[float] = (),
+        history: Sequence[Values] = (),
         failure: str | None = None,
         notes: Sequence[str] = (),
     ) -> None:
@@ -59,8 +60,8 @@ class Fit:
         self.converged = failure is None
         self._problem, self._failure, self._notes = problem, failure, tuple(notes)
         self._params = {name: float(value) for name, value in params.items()}
-        self._estimated = [name for name in params if name not in problem.held]
-        self._covariance, self._history = covariance, tuple(history)
+        self._estimated = [name for name in params if name not in (*problem.held, *assumed)]
+        self._covariance, self._history = covariance, list(history)
         self._dated_model = problem.model(params)
         self._assets = (
             self._dated_model.implied_assets(problem.equity) if assets is None else assets
@@ -89,8 +90,12 @@ class Fit:
 
     @property
     def history(self) -> pd.DataFrame:
-        """``sigma`` at each step of ``kmv``, from its start. Empty for other methods."""
-        return pd.DataFrame({"sigma": self._history}, dtype=float).rename_axis("step")
+        """The parameters at each step of ``kmv`` or ``mm``, from the start. Empty for others.
+
+        A row of ``mm`` has a trial ``barrier_ratio``, the ``sigma``, ``mu`` and ``loglik`` of the
+        first step there, and the ``next_ratio`` that the second step then chose.
+        """
+        return pd.DataFrame(self._history or {"sigma": []}, dtype=float).rename_axis("step")
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Intervals for the parameters that cover with probability ``1 - alpha``.
@@ -201,7 +206,7 @@ class Fit:
 
     def _interval(self, quantity: Callable[[Values], Real], alpha: float) -> Array:
         if self._covariance is None:
-            cause = self._failure or "only method='mle' has them, for what it estimates"
+            cause = self._failure or "only mle and mm have them, for what they estimate"
             raise InputError(f"This fit has no standard errors, and so no intervals: {cause}.")
         centre = quantity(self._params)
         slopes = []

@@ -21,7 +21,7 @@ from creditlib._checks import (
     common_shape,
 )
 from creditlib.errors import InputError
-from creditlib.estimators.moves import historical_vol
+from creditlib.estimators.moves import historical_equity_vol
 from creditlib.estimators.problem import Problem
 from creditlib.estimators.result import Fit
 from creditlib.models.base import Model
@@ -88,9 +88,11 @@ def match_equity_vol(
 
     # The search is over the volatility between jumps, of which any positive value is allowed.
     jump_vols = np.broadcast_to(np.sqrt(model._jump_variance(vars(model))), shape).ravel()
+    units = np.asarray(model._law_class.vol_unit(values))
 
     def excess(between_jumps: Array, rows: NDArray[np.intp]) -> Array:
         sigma = np.minimum(np.hypot(between_jumps, jump_vols[rows.astype(int)]), MAX_VOLATILITY)
+        sigma = sigma * units[rows.astype(int)]
         value, vol = values[rows.astype(int)], vols[rows.astype(int)]
         try:
             trial = dataclasses.replace(select(model, shape, rows.astype(int)), sigma=sigma)
@@ -127,7 +129,7 @@ def match_equity_vol(
             f"No asset volatility makes {type(model).__name__} give equity of {values[row]:g} a "
             f"volatility of {vols[row]:g}. Check the units of equity and debt, and the barrier."
         )
-    return np.hypot(root.x, jump_vols).reshape(shape)
+    return (np.hypot(root.x, jump_vols) * units).reshape(shape)
 
 
 def sigma_on_last_date(
@@ -140,7 +142,7 @@ def sigma_on_last_date(
 def volatility_restriction(problem: Problem, *, equity_vol: float | None = None) -> Fit:
     if equity_vol is None:
         problem.require_variation()
-        equity_vol = historical_vol(problem, problem.equity)
+        equity_vol = historical_equity_vol(problem)
     equity_vol = checked_number("equity_vol", equity_vol, *VOLATILITY)
     params = {"sigma": problem.held.get("sigma") or sigma_on_last_date(problem, equity_vol)}
     note = f"Solved on the last date, with an equity volatility of {equity_vol:.4f}."

@@ -54,6 +54,21 @@ def load_firm(name: str, *, default_point: str = "kmv", rate: str | float = "bil
     )
 
 
+def load_ventura_firms() -> pd.DataFrame:
+    """Ventura's (2018) estimates for 55 European firms, from weekly prices in 2015.
+
+    Each firm has ``barrier_ratio``, ``sigma`` and ``mu``, each with a standard ``_error``, and its
+    ``equity_return``. For 44 of them there are also her ``payout`` and her five-year figures:
+    ``driftless_distance``, ``distance``, ``default_probability``, ``drift_effect`` and
+    ``barrier_effect``. All are decimals, printed to three places.
+
+    >>> import creditlib as cl
+    >>> print(cl.datasets.load_ventura_firms().loc["Engie SA", "default_probability"])
+    0.673
+    """
+    return pd.read_csv(bundled("data") / "ventura-firms.csv", index_col="firm")
+
+
 def _read(stem: str, dates: str) -> pd.DataFrame:
     return pd.read_csv(bundled("data") / f"{stem}.csv", index_col=dates, parse_dates=[dates])
 

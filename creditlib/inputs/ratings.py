@@ -1,4 +1,4 @@
-"""The typical firm of each credit rating, and what its bonds paid and lost."""
+"""Figures by credit rating: the typical firm, and what its bonds paid and lost."""
 
 from typing import NamedTuple
 
@@ -34,3 +34,15 @@ def load_ratings() -> Ratings:
         for name in ("spread", "default_rate")
     )
     return Ratings(firms, spreads, default_rates)
+
+
+def load_default_rates() -> pd.DataFrame:
+    """One-year default rates by S&P rating, from AAA to CCC, as Ahangarani (2007) gives them.
+
+    ``default_rate`` is a decimal, and ``firms`` is how many of his firms of 2004 had that rating.
+
+    >>> import creditlib as cl
+    >>> cl.datasets.load_default_rates().loc["BBB"].to_dict()
+    {'default_rate': 0.0021, 'firms': 83.0}
+    """
+    return pd.read_csv(bundled("data") / "default-rates.csv", index_col="rating")

@@ -1,19 +1,18 @@
 """Simulated assets and firms, under any model."""
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from creditlib._brownian import bridge_survival
 from creditlib._checks import POSITIVE, Array, checked_count, checked_number
+from creditlib._randomness import Seed, generator
 from creditlib.errors import InputError
 from creditlib.inputs.alignment import Series
 from creditlib.inputs.clock import TRADING_DAYS
 from creditlib.inputs.firm import Firm
 from creditlib.models.base import Model
 from creditlib.models.fields import field_values, select
-
-Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
 
 _ATTEMPTS_AT_SURVIVAL = 10_000
 
@@ -92,7 +91,7 @@ def simulate_assets(
     if start <= floor[0]:
         raise InputError(f"assets are {start:g}, but must start above the barrier, {floor[0]:g}.")
 
-    random = _generator(seed)
+    random = generator(seed)
     variance = vol[:-1] ** 2 / per_year
     moves = drift[:-1] / per_year + np.sqrt(variance) * random.standard_normal((paths, dates - 1))
     state = law.state(start) + np.cumsum(np.pad(moves, ((0, 0), (1, 0))), axis=1)
@@ -137,7 +136,7 @@ def simulate_firm(
     >>> cl.simulate_firm(cl.Merton(sigma=0.3, debt=70, rate=0.03), mu=0.08, seed=1)
     <SimulatedFirm: 253 undated prices>
     """
-    random = _generator(seed)
+    random = generator(seed)
     for _ in range(_ATTEMPTS_AT_SURVIVAL):
         times, paths, default_time = simulate_assets(
             model, assets, periods=periods, periods_per_year=periods_per_year, mu=mu, seed=random
@@ -162,10 +161,3 @@ def simulate_firm(
     )
     firm._columns["true_assets"] = true_assets[firm._index]
     return firm
-
-
-def _generator(seed: Seed) -> np.random.Generator:
-    try:
-        return np.random.default_rng(seed)
-    except (TypeError, ValueError):
-        raise InputError(f"seed is {seed!r}. Give a whole number of 0 or more, or None.") from None

@@ -15,6 +15,7 @@ from creditlib._checks import (
     POSITIVE,
     Array,
     Real,
+    Rule,
     checked,
     checked_horizon,
     common_shape,
@@ -23,7 +24,7 @@ from creditlib._checks import (
 from creditlib._compiler import ndtr
 from creditlib.errors import InputError, warn
 from creditlib.models.bond import Bond
-from creditlib.models.fields import field_values, settle_fields
+from creditlib.models.fields import RULES, field_values, settle_fields
 from creditlib.models.inversion import invert_with_numpy
 from creditlib.models.law import Jumps, Law
 
@@ -69,9 +70,14 @@ class Model(ABC):
     first_passage: ClassVar[bool]
     """Whether the firm defaults as soon as assets touch the barrier, or only at a due date."""
 
+    _law_class: ClassVar[type[Law]] = Law
+    _rules: ClassVar[Mapping[str, tuple[Rule, ...]]] = RULES
+    # For a field that a fit is not given, the firm's figure that takes its place.
+    _stand_ins: ClassVar[Mapping[str, str]] = {}
+
     def __post_init__(self) -> None:
         self._check_declaration()
-        settle_fields(self)
+        settle_fields(self, self._rules)
 
     @classmethod
     def _check_declaration(cls) -> None:
@@ -131,7 +137,7 @@ class Model(ABC):
     @numeric
     def log_distance(self, assets: ArrayLike) -> Real:
         r"""The plain distance to the barrier, :math:`\ln(V/B)`."""
-        return brownian.log_ratio(self._checked_assets(assets), self.barrier)
+        return self._distance(self._checked_assets(assets))
 
     @numeric
     def distance_to_default(
@@ -143,8 +149,8 @@ class Model(ABC):
 
         ``mu`` is the expected total return on assets; ``None`` means risk-neutral.
         """
-        distance = self.log_distance(self._checked_assets(assets, horizon=horizon, mu=mu))
-        law = self._lognormal_law(self._checked_mu(mu))
+        distance = self._distance(self._checked_assets(assets, horizon=horizon, mu=mu))
+        law = self._plain_law(self._checked_mu(mu))
         return brownian.score(distance, law.drift, law.vol, checked("horizon", horizon, *POSITIVE))
 
     @numeric
@@ -175,20 +181,27 @@ class Model(ABC):
         if not isinstance(bond, Bond):
             raise InputError("bond must be a Bond, such as Bond(coupon_rate=0.05, maturity=5).")
         value = self._checked_assets(assets, bond_maturity=bond.maturity)
-        law = self._law(self.rate)
         price = bond.recovery * self._default_claim(value, bond.maturity)
         for date, amount in bond._payments():
             at_risk = self.first_passage | (date == bond.maturity)
-            survival = 1 - at_risk * self._default_probability(value, date, law)
+            survival = 1 - at_risk * self._bond_default_probability(value, date)
             price = price + amount * np.exp(-self._bond_discount * date) * survival
         return price
 
-    def _lognormal_law(self, mu: Real) -> Law:
+    def _distance(self, assets: Real) -> Real:
+        return self._law_class.distance(assets, self.barrier)
+
+    @property
+    def _neutral_mu(self) -> Real:
+        return self.rate
+
+    def _plain_law(self, mu: Real) -> Law:
+        """The law that takes all of `sigma` to be diffusion."""
         growth = mu - getattr(self, "payout", 0.0)
         return Law(brownian.log_drift(growth, self.sigma), self.sigma)
 
     def _law(self, mu: Real) -> Law:
-        return self._lognormal_law(mu)
+        return self._plain_law(mu)
 
     def _jumps(self, assets: Real, mu: Real) -> Jumps:
         return Jumps()
@@ -204,6 +217,11 @@ class Model(ABC):
         return self.rate
 
     @property
+    def _remarks(self) -> list[str]:
+        """What the reader of a fit must know about this model."""
+        return []
+
+    @property
     def _floor(self) -> Real:
         """The assets of a living firm are above this."""
         return self.barrier if self.first_passage else 0.0
@@ -213,16 +231,19 @@ class Model(ABC):
         return np.inf
 
     def _default_probability(self, assets: Real, horizon: Real, law: Law) -> Real:
-        distance = brownian.log_ratio(assets, self.barrier)
+        distance = self._distance(assets)
         if self.first_passage:
             return brownian.failure(distance, distance, law.drift, law.vol, horizon)
         return ndtr(-brownian.score(distance, law.drift, law.vol, horizon))
+
+    def _bond_default_probability(self, assets: Real, horizon: Real) -> Real:
+        return self._default_probability(assets, horizon, self._law(self.rate))
 
     def _default_claim(self, assets: Real, horizon: Real) -> Real:
         """The present value of 1 paid at default, if that comes by `horizon`."""
         law = self._law(self.rate)
         if self.first_passage:
-            distance = brownian.log_ratio(assets, self.barrier)
+            distance = self._distance(assets)
             return brownian.passage_claim(distance, law.drift, law.vol, self.rate, horizon)
         return np.exp(-self.rate * horizon) * self._default_probability(assets, horizon, law)
 
@@ -248,16 +269,17 @@ class Model(ABC):
         return self.barrier + np.maximum(equity, 1e-6 * self.barrier)
 
     def _checked_assets(self, assets: ArrayLike, **others: ArrayLike | None) -> Real:
-        value = checked("assets", assets, *POSITIVE)
+        value = checked("assets", assets, *self._rules["assets"])
         common_shape(assets=value, **others, **field_values(self))
         return value
 
     def _checked_mu(self, mu: ArrayLike | None) -> Real:
         if mu is None:
-            return self.rate
+            return self._neutral_mu
         value = checked("mu", mu, FINITE)
         # Only a warning, because a drift estimated from a short sample can be this wild.
-        if (largest := np.max(np.abs(value), initial=0)) >= _IMPLAUSIBLE_MU:
+        largest = np.max(np.abs(value), initial=0)
+        if largest >= _IMPLAUSIBLE_MU and not self._law_class.in_money:
             warn(
                 f"mu means a move of {largest:.0%} a year. If it is in per cent, give a decimal, "
                 "such as 0.08 for 8%."

@@ -9,19 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from creditlib import _annuities as annuities
-from creditlib._brownian import log_ratio
+from creditlib._brownian import distance_above
 from creditlib._checks import Real, numeric
-from creditlib._compiler import formula
 from creditlib.models.compiled import CompiledModel
 from creditlib.models.fields import require
-
-# Stands in for the infinite distance of a firm with no debt, so that nothing times it is zero.
-_NO_BARRIER = 500.0
-
-
-@formula
-def distance_above(assets: Real, barrier: Real) -> Real:
-    return np.minimum(np.maximum(log_ratio(assets, barrier), 0.0), _NO_BARRIER)
 
 
 class DebtParts(NamedTuple):

@@ -1,6 +1,7 @@
 """What each field of a model may hold. A name means the same thing in every model."""
 
 import dataclasses
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from creditlib._checks import (
     ABOVE_ZERO,
     FRACTION,
     NON_NEGATIVE,
+    POSITIVE,
     RATE,
     VOLATILITY,
     ZERO_OR_MORE,
@@ -18,7 +20,11 @@ from creditlib._checks import (
 )
 from creditlib.errors import EntryError, InputError
 
+MAX_BARRIER_RATIO = 10.0
+_NOT_PER_CENT = "it looks like per cent. Give the barrier as a multiple of the debt, such as 0.8"
+
 RULES: dict[str, tuple[Rule, ...]] = {
+    "assets": POSITIVE,
     "sigma": VOLATILITY,
     "rate": RATE,
     "debt": NON_NEGATIVE,
@@ -26,6 +32,8 @@ RULES: dict[str, tuple[Rule, ...]] = {
     "payout": (*RATE, ZERO_OR_MORE),
     "covenant": NON_NEGATIVE,
     "covenant_growth": RATE,
+    "grab_cost": FRACTION,
+    "barrier_ratio": (*NON_NEGATIVE, Rule(lambda x: x <= MAX_BARRIER_RATIO, _NOT_PER_CENT)),
     "coupon_rate": (*RATE, ZERO_OR_MORE),
     "recovery": FRACTION,
     "coupon": NON_NEGATIVE,
@@ -37,13 +45,16 @@ RULES: dict[str, tuple[Rule, ...]] = {
     "liquidity_premium": (*RATE, ZERO_OR_MORE),
 }
 
+# Where searches for a field begin, unless the user says. The first is the most usual value.
+STARTS = {"barrier_ratio": (0.8, 0.4, 1.3)}
+
 
 def field_values(instance: Any) -> dict[str, Any]:
     fields = dataclasses.fields(instance)
     return {field.name: getattr(instance, field.name) for field in fields if field.init}
 
 
-def settle_fields(instance: Any) -> None:
+def settle_fields(instance: Any, rules: Mapping[str, tuple[Rule, ...]] = RULES) -> None:
     """Check a frozen dataclass's fields, and store each as a float or a read-only array.
 
     A field of a user's model that has no rule here is left alone unless it is a list or array.
@@ -51,8 +62,8 @@ def settle_fields(instance: Any) -> None:
     settled = {}
     for name, given in field_values(instance).items():
         is_array = isinstance(given, list) or (hasattr(given, "__array__") and np.ndim(given) > 0)
-        if name in RULES or is_array:
-            value = checked(name, given, *RULES.get(name, ()))
+        if name in rules or is_array:
+            value = checked(name, given, *rules.get(name, ()))
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
                 settled[name] = value

@@ -1,10 +1,11 @@
 """How a model's state moves from one date to the next."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from creditlib._brownian import log_ratio
 from creditlib._checks import Real
 
 
@@ -19,16 +20,62 @@ class Law:
     drift: Real
     vol: Real
 
-    def state(self, assets: Real) -> Real:
+    in_money: ClassVar[bool] = False
+    """Whether `sigma` and `mu` are sums of money, and not fractions of the assets."""
+
+    @staticmethod
+    def state(assets: Real) -> Real:
         with np.errstate(divide="ignore"):  # A barrier of zero is a state of minus infinity.
             return np.log(assets)
 
-    def assets(self, state: Real) -> Real:
+    @staticmethod
+    def assets(state: Real) -> Real:
         return np.exp(state)
 
-    def assets_slope(self, assets: Real) -> Real:
+    @staticmethod
+    def assets_slope(assets: Real) -> Real:
         """The derivative of assets with respect to the state."""
         return assets
+
+    @staticmethod
+    def distance(assets: Real, barrier: Real) -> Real:
+        return log_ratio(assets, barrier)
+
+    @staticmethod
+    def book_assets(equity: Real, debt: Real) -> Real:
+        """The assets as a balance sheet would have them, with no option in the equity."""
+        return equity + debt
+
+    @classmethod
+    def vol_unit(cls, assets: Real) -> Real:
+        """The state's volatility at which assets of this size have a volatility of 100%."""
+        return assets / cls.assets_slope(assets)
+
+
+class SurplusLaw(Law):
+    """The state is assets less debt, in money, and the model's `assets` are that surplus."""
+
+    in_money = True
+
+    @staticmethod
+    def state(assets: Real) -> Real:
+        return assets
+
+    @staticmethod
+    def assets(state: Real) -> Real:
+        return state
+
+    @staticmethod
+    def assets_slope(assets: Real) -> Real:
+        return 1.0
+
+    @staticmethod
+    def distance(assets: Real, barrier: Real) -> Real:
+        return assets - barrier
+
+    @staticmethod
+    def book_assets(equity: Real, debt: Real) -> Real:
+        return equity
 
 
 class Jumps(NamedTuple):

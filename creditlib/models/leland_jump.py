@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from creditlib import _annuities as annuities
 from creditlib import _brownian as brownian
+from creditlib._brownian import distance_above
 from creditlib._checks import Real, checked, numeric
-from creditlib.models.endogenous import distance_above
 from creditlib.models.fields import RULES, require
 from creditlib.models.law import Jumps, Law
 from creditlib.models.leland import Leland

@@ -9,9 +9,10 @@ from scipy.special import exprel, hyp1f1
 
 from creditlib import _annuities as annuities
 from creditlib import _brownian as brownian
+from creditlib._brownian import distance_above
 from creditlib._checks import FINITE, Real, checked, numeric
 from creditlib._compiler import formula, where
-from creditlib.models.endogenous import DebtParts, EndogenousModel, distance_above
+from creditlib.models.endogenous import DebtParts, EndogenousModel
 from creditlib.models.fields import require
 
 

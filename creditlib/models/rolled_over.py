@@ -5,9 +5,10 @@ import functools
 import numpy as np
 
 from creditlib import _annuities as annuities
+from creditlib._brownian import distance_above
 from creditlib._checks import Real
 from creditlib._compiler import formula, where
-from creditlib.models.endogenous import DebtParts, EndogenousModel, distance_above
+from creditlib.models.endogenous import DebtParts, EndogenousModel
 
 
 @formula

@@ -1,34 +1,42 @@
 """What must hold for every model with every method."""
 
+import itertools
 import pickle
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
-from own_models import EVERY_MODEL, MONEY, PlainMerton, example
+from own_models import EVERY_MODEL, MONEY, WITH_DEBT, PlainMerton, example
 
 import creditlib as cl
 from creditlib.estimators.fitting import METHODS
 
-every_method = pytest.mark.parametrize("method", METHODS)
-every_model = pytest.mark.parametrize("model", EVERY_MODEL)
+GENERAL_METHODS = [method for method in METHODS if method != "mm"]
+PAIRS = [*itertools.product(EVERY_MODEL, GENERAL_METHODS), (cl.Forte, "mm")]
+
+every_method = pytest.mark.parametrize("method", GENERAL_METHODS)
+every_pair = pytest.mark.parametrize(("model", "method"), PAIRS)
+
+
+def assumptions(model, method):
+    freed = "barrier_ratio" if method == "mm" else None
+    return {name: value for name, value in EVERY_MODEL[model].items() if name != freed}
 
 
 def simulated(model, **options):
     return cl.simulate_firm(example(model), 110, **{"mu": 0.08, "seed": 4} | options)
 
 
-@every_model
-@every_method
+@every_pair
 def test_a_result_is_whole_and_consistent(model, method):
     firm = simulated(model)
-    result = cl.fit(firm, model, method, assume=EVERY_MODEL[model])
+    result = cl.fit(firm, model, method, assume=assumptions(model, method))
     assert result.converged
     assert type(result.model) is model
     assert result.model.sigma == result.params["sigma"]
     assert result.std_errors.index.equals(result.params.index)
-    assert result.std_errors.notna().all() == (method == "mle")
+    assert result.std_errors.notna().all() == (method in ("mle", "mm"))
     frame = result.to_frame(2, mu=0.05)
     assert frame.shape == (253, 7)
     assert np.isfinite(frame).all().all()
@@ -43,7 +51,13 @@ def test_a_result_is_whole_and_consistent(model, method):
     plt.close()
 
 
-@every_model
+@pytest.mark.parametrize("model", [kind for kind in EVERY_MODEL if (kind, "mm") not in PAIRS])
+def test_mm_refuses_a_model_without_a_barrier_ratio(model):
+    with pytest.raises(cl.InputError, match=f"barrier_ratio, which {model.__name__} does not have"):
+        cl.fit(simulated(model), model, "mm", assume=EVERY_MODEL[model])
+
+
+@pytest.mark.parametrize("model", WITH_DEBT)
 @pytest.mark.parametrize("method", ["kmv", "mle"])
 def test_known_parameters_are_recovered(model, method):
     firm = simulated(model, periods=10_000, periods_per_year=5000)
@@ -60,15 +74,16 @@ def test_known_parameters_are_recovered(model, method):
     assert result.params["mu"] == pytest.approx(realised_mu, abs=0.01)
 
 
-@every_model
-@every_method
+@every_pair
 @pytest.mark.parametrize("unit", [1e-6, 1e9])
 def test_no_answer_depends_on_the_currency_unit(model, method, unit):
-    firm, assume = simulated(model), EVERY_MODEL[model]
+    firm, assume = simulated(model), assumptions(model, method)
     result = cl.fit(firm, model, method, assume=assume)
     assume = {name: value * unit if name in MONEY else value for name, value in assume.items()}
     scaled = cl.fit(cl.Firm(firm.equity * unit, 70 * unit, 0.04), model, method, assume=assume)
-    assert scaled.params.to_numpy() == pytest.approx(result.params, abs=1e-6)
+    size = example(model).sigma / 0.25  # A surplus has its sigma and mu in money.
+    rescaled = scaled.params.to_numpy() / (1 if model in WITH_DEBT else unit)
+    assert rescaled == pytest.approx(result.params, abs=1e-6 * size)
     assert scaled.loglik == pytest.approx(result.loglik, nan_ok=True)
 
 
@@ -95,10 +110,14 @@ def test_debt_that_steps_up_at_a_filing_does_not_inflate_sigma(method):
 
 
 @every_method
-@pytest.mark.parametrize("model", [cl.Merton, cl.BlackCox, cl.Leland, cl.EricssonReneby])
+@pytest.mark.parametrize(
+    "model",
+    [cl.Merton, cl.BlackCox, cl.Leland, cl.EricssonReneby, cl.Forte, cl.CoordinationFailure],
+)
 def test_with_no_debt_assets_are_equity(model, method):
     equity = simulated(cl.Merton).equity
-    assume = {name: 0 for name in MONEY if name in EVERY_MODEL[model]}
+    assume = {name: 0 if name in MONEY else x for name, x in EVERY_MODEL[model].items()}
+    assume.pop("payout", None)
     result = cl.fit(cl.Firm(equity, 0, 0.03), model, method, assume=assume)
     assert result.converged
     assert result.assets.to_numpy() == pytest.approx(equity)

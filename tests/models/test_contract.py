@@ -6,7 +6,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from own_models import EVERY_MODEL, MONEY, example
+from own_models import EVERY_MODEL, MONEY, WITH_DEBT, example
 
 import creditlib as cl
 from creditlib.models import MODELS
@@ -30,9 +30,14 @@ QUANTITIES = {
     "liquidity_cost": (),
     "new_issue_price": (),
     "physical_jump_intensity": (0.08,),
+    "coordination_cost": (),
+    "dividend_value": (120,),
 }
 IN_MONEY = {"implied_assets", "tax_shield", "default_costs", "liquidity_cost"}
-IN_MONEY |= {"equity_value", "debt_value", "firm_value"}
+IN_MONEY |= {"equity_value", "debt_value", "firm_value", "coordination_cost"}
+NEED_DEBT = {"log_distance", "bond_price"}
+
+with_debt = pytest.mark.parametrize("model", WITH_DEBT, indirect=True)
 
 
 @pytest.fixture(params=EVERY_MODEL)
@@ -44,7 +49,7 @@ def evaluate(model, assets):
     return {
         name: getattr(model, name)(assets, *arguments)
         for name, arguments in QUANTITIES.items()
-        if hasattr(model, name)
+        if hasattr(model, name) and (type(model) in WITH_DEBT or name not in NEED_DEBT)
     }
 
 
@@ -58,7 +63,7 @@ def test_scalars_give_floats(model):
 
 
 def test_fields_and_arguments_broadcast(model):
-    sigmas, assets = [0.15, 0.3], np.array([80.0, 100.0, 130.0])
+    sigmas, assets = [0.6 * model.sigma, 1.2 * model.sigma], np.array([80.0, 100.0, 130.0])
     together = evaluate(dataclasses.replace(model, sigma=np.c_[sigmas]), assets)
     for row, sigma in enumerate(sigmas):
         for column, value in enumerate(assets):
@@ -66,6 +71,7 @@ def test_fields_and_arguments_broadcast(model):
                 assert np.broadcast_to(together[name], (2, 3))[row, column] == pytest.approx(alone)
 
 
+@with_debt
 @pytest.mark.parametrize("unit", [1e-6, 1e9])
 def test_no_answer_depends_on_the_currency_unit(model, unit):
     money = {name: getattr(model, name) * unit for name in MONEY if name in vars(model)}
@@ -75,16 +81,19 @@ def test_no_answer_depends_on_the_currency_unit(model, unit):
 
 
 def test_inversion_round_trips(model):
-    assets = model.barrier * (1 + np.logspace(-3, 6, 50))
+    assets = model.barrier + (model.barrier or 1) * np.logspace(-3, 6, 50)
+    assets = assets[model.equity_value(assets) > 0]
+    assert len(assets) > 35
     assert model.implied_assets(model.equity_value(assets)) == pytest.approx(assets, rel=1e-11)
 
 
 def test_delta_integrates_to_equity(model):
-    assets = np.linspace(model.barrier * 1.01, 150, 4001)
+    assets = np.linspace(model.barrier * 1.01 or 1, 150, 20_001)
     gain = model.equity_value(assets[-1]) - model.equity_value(assets[0])
     assert np.trapezoid(model.delta(assets), assets) == pytest.approx(gain, rel=1e-7)
 
 
+@with_debt
 def test_distance_to_default_follows_its_definition(model):
     drift = 0.08 - getattr(model, "payout", 0) - 0.25**2 / 2
     expected = (np.log(100 / model.barrier) + drift * 1.5) / (0.25 * np.sqrt(1.5))
@@ -92,6 +101,7 @@ def test_distance_to_default_follows_its_definition(model):
     assert model.distance_to_default(100, 1.5) == model.distance_to_default(100, 1.5, mu=0.04)
 
 
+@with_debt
 def test_default_probability_and_bond_price_agree_with_simulation(model):
     # The covenant grows as the maturity runs down.
     falls_due = EVERY_MODEL[type(model)].get("maturity") == BOND.maturity
@@ -104,6 +114,8 @@ def test_default_probability_and_bond_price_agree_with_simulation(model):
         np.isfinite(touched), touched - times[1] / 2, np.where(short, 2, np.inf)
     )
     defaulted = np.isfinite(default_time)
+    if isinstance(model, cl.CoordinationFailure):  # Its bonds ignore the debt's maturity.
+        default_time = touched - times[1] / 2
     value = 0.5 * np.exp(-rate * default_time) + sum(
         (0.025 + (date == 2)) * np.exp(-rate * date) * (default_time > date)
         for date in (0.5, 1, 1.5, 2)
@@ -115,6 +127,7 @@ def test_default_probability_and_bond_price_agree_with_simulation(model):
         assert abs(draws.mean() - exact) < 3.5 * draws.std() / np.sqrt(len(draws))
 
 
+@with_debt
 def test_a_first_passage_firm_at_its_barrier_is_in_default(model):
     assets = model.barrier * np.array([0.5, 1])
     if model.first_passage:
@@ -128,6 +141,7 @@ def test_a_first_passage_firm_at_its_barrier_is_in_default(model):
         assert np.all(model.equity_value(assets) > 0)
 
 
+@with_debt
 def test_a_model_cannot_be_changed(model):
     debts = pd.Series([60.0, 70.0])
     several = dataclasses.replace(model, debt=debts)
@@ -143,6 +157,7 @@ def test_a_model_can_be_pickled(model):
     assert evaluate(pickle.loads(pickle.dumps(model)), 100) == evaluate(model, 100)
 
 
+@with_debt
 @pytest.mark.parametrize(
     ("change", "message"),
     [
@@ -160,6 +175,7 @@ def test_a_bad_field_is_named(model, change, message):
         dataclasses.replace(model, **change)
 
 
+@with_debt
 def test_a_bad_argument_is_named(model):
     with pytest.raises(cl.InputError, match="assets is nan"):
         model.default_probability(np.nan, 1)

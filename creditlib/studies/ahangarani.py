@@ -1,0 +1,121 @@
+"""Ahangarani (2007), A New Structural Approach to the Default Risk of Companies."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from creditlib._checks import checked_count
+from creditlib._randomness import Seed, generator
+from creditlib.errors import InputError
+from creditlib.estimators.fitting import fit
+from creditlib.inputs.alignment import Series
+from creditlib.inputs.firm import Firm
+from creditlib.inputs.ratings import load_default_rates
+from creditlib.inputs.simulation import simulate_firm
+from creditlib.models.merton import Merton
+from creditlib.studies.regression import weighted_regression
+
+_MEASURES = ["merton", "surplus", "equity"]
+_RATE, _MU = 0.04, 0.10
+_FEWEST_FIRMS = 30
+
+# His tables 3 to 5, with a figure for each measure in the order above.
+_PUBLISHED = {
+    "mean": (8.93, 10.60, 4.59),
+    "standard deviation": (4.23, 8.41, 2.13),
+    "slope": (-0.554884, -0.23326, -0.850019),
+    "curvature": (0.0158674, 0.00426019, 0.041599),
+    "adjusted R-squared": (0.185164, 0.23446, 0.172075),
+    "slope on leverage": (-0.810494, 0.486152, 0.950986),
+    "adjusted R-squared with leverage": (0.202451, 0.256327, 0.138002),
+}
+
+
+class Comparison(NamedTuple):
+    firms: pd.DataFrame
+    table: pd.DataFrame
+
+
+def three_distances(firm: Firm) -> Series:
+    """Ahangarani's three one-year distances to default on the last date, each at its fitted drift.
+
+    ``merton`` is from the KMV iteration. ``surplus`` is from ``AssetSurplus`` as he published it,
+    by maximum likelihood with no survival terms, and depends on the currency unit. ``equity``
+    takes the share price itself to be the surplus. He calls them DDMerton, DDnew and DDeq.
+
+    >>> import creditlib as cl
+    >>> cl.studies.three_distances(cl.datasets.load_firm("amd")["2015"]).round(2).to_dict()
+    {'merton': 2.87, 'surplus': 2.39, 'equity': 2.39}
+    """
+    fits = (
+        fit(firm, "merton", "kmv"),
+        fit(firm, "asset_surplus", "mle", survivorship=False),
+        fit(firm, "asset_surplus", "proxy"),
+    )
+    distances = [result.distance_to_default(mu="estimated").iloc[-1] for result in fits]
+    return pd.Series(distances, _MEASURES, name="distance to default")
+
+
+def ahangarani_2007(firms: int = 665, seed: Seed = 0) -> Comparison:
+    """Ahangarani's comparison of the three distances, on simulated firms, because his are private.
+
+    Each firm is Merton's, with a year of daily prices, a rate of 4% and a ``mu`` of 10%. Sigma is
+    lognormal about 20%, debt over assets is Beta(2, 5), and the first share price is lognormal
+    about 30. Ratings go by the rank of the true distance to default, in the proportions of his
+    table 2. So the design favours Merton's measure, and is no test of which is best on real firms.
+
+    Each rating's default rate, in per cent, is regressed on a distance and its square by
+    ``weighted_regression``, and then on debt over equity as well.
+
+    Returns a named tuple. ``firms`` has a row for each, with its ``rating``, ``default_rate``,
+    ``true_distance``, ``debt_to_equity``, last ``price`` and the ``three_distances``. ``table`` has
+    the ``published`` and ``simulated`` figures for each quantity and measure.
+    """
+    count = checked_count("firms", firms)
+    if count < _FEWEST_FIRMS:
+        raise InputError(f"firms is {count}, and the regressions need at least {_FEWEST_FIRMS}.")
+    random = generator(seed)
+    sample = pd.DataFrame([_simulated(random) for _ in range(count)]).rename_axis("firm")
+
+    ratings = load_default_rates()
+    safer_share = (sample["true_distance"].rank(ascending=False) - 0.5) / count
+    grade = np.searchsorted(ratings["firms"].cumsum() / ratings["firms"].sum(), safer_share)
+    sample.insert(0, "rating", ratings.index[grade])
+    sample.insert(1, "default_rate", ratings["default_rate"].to_numpy()[grade])
+
+    simulated = zip(*(_figures(sample, measure) for measure in _MEASURES), strict=True)
+    columns = {
+        "published": np.ravel(list(_PUBLISHED.values())),
+        "simulated": np.ravel([*simulated]),
+    }
+    index = pd.MultiIndex.from_product([list(_PUBLISHED), _MEASURES], names=["quantity", "measure"])
+    return Comparison(sample, pd.DataFrame(columns, index))
+
+
+def _simulated(random: np.random.Generator) -> dict[str, float]:
+    sigma, leverage = 0.2 * random.lognormal(0, 0.35), random.beta(2, 5)
+    price = 30 * random.lognormal(0, 0.6)
+    assets = price / float(Merton(sigma=sigma, debt=leverage, rate=_RATE).equity_value(1))
+    model = Merton(sigma=sigma, debt=leverage * assets, rate=_RATE)
+    firm = simulate_firm(model, assets, mu=_MU, seed=random)
+    last_price = firm.equity.iloc[-1]
+    return {
+        "true_distance": float(model.distance_to_default(firm.true_assets.iloc[-1], 1, _MU)),
+        "debt_to_equity": leverage * assets / last_price,
+        "price": last_price,
+        **dict(zip(_MEASURES, three_distances(firm), strict=True)),
+    }
+
+
+def _figures(sample: pd.DataFrame, measure: str) -> Iterator[float]:
+    """The quantities of `_PUBLISHED`, in its order."""
+    table = sample.assign(per_cent=100 * sample["default_rate"], square=sample[measure] ** 2)
+    plain, levered = (
+        weighted_regression(table, "per_cent", [measure, "square", *more])
+        for more in ([], ["debt_to_equity"])
+    )
+    yield from (sample[measure].mean(), sample[measure].std())
+    yield from (plain.params[measure], plain.params["square"], plain.rsquared_adj)
+    yield from (levered.params["debt_to_equity"], levered.rsquared_adj)

@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+
+import creditlib as cl
+
+ASSUME = {"maturity": 5, "payout": 0.03}
+MODEL = cl.Forte(sigma=0.25, debt=70, coupon=3.5, rate=0.04, barrier_ratio=0.75, **ASSUME)
+
+
+def test_each_row_is_a_fit_with_that_value_assumed():
+    firm = cl.simulate_firm(MODEL, seed=1)
+    profile = cl.profile_likelihood(firm, "forte", "barrier_ratio", [0.4, 0.9], assume=ASSUME)
+    for ratio, row in profile.iterrows():
+        alone = cl.fit(firm, "forte", assume=ASSUME | {"barrier_ratio": ratio})
+        assert row.to_dict() == {"loglik": alone.loglik, **alone.params, "converged": True}
+
+
+def test_the_profile_of_sigma_drops_by_a_half_at_one_standard_error():
+    firm = cl.datasets.load_firm("amd")["2015"]
+    result = cl.fit(firm)
+    sigmas = result.params["sigma"] + result.std_errors["sigma"] * np.array([-1, 1])
+    drop = result.loglik - cl.profile_likelihood(firm, "merton", "sigma", sigmas)["loglik"]
+    assert drop.mean() == pytest.approx(0.5, abs=0.02)
+
+
+@pytest.mark.filterwarnings("ignore::creditlib.ConvergenceWarning")
+@pytest.mark.parametrize("seed", range(8))
+def test_mle_finds_the_top_of_the_profile_in_the_barrier_ratio(seed):
+    firm = cl.simulate_firm(MODEL, mu=0.08, periods=100, seed=seed)
+    result = cl.fit(firm, "forte", assume=ASSUME, estimate=["barrier_ratio"])
+    ratios = np.arange(0.1, 2, 0.1)
+    profile = cl.profile_likelihood(firm, "forte", "barrier_ratio", ratios, assume=ASSUME)
+    assert profile["loglik"].max() - 1e-6 < result.loglik < profile["loglik"].max() + 0.2
+
+
+def test_a_firm_that_comes_close_to_its_barrier_reveals_it():
+    firm = cl.simulate_firm(MODEL, 62, periods=4000, periods_per_year=2000, seed=2)
+    result = cl.fit(firm, "forte", assume=ASSUME, estimate=["barrier_ratio"])
+    assert result.std_errors["barrier_ratio"] < 0.06
+    assert abs(result.params["barrier_ratio"] - 0.75) < 2.5 * result.std_errors["barrier_ratio"]
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "message"),
+    [
+        ("beta", [1], "Forte does not have"),
+        ("maturity", [1], "leave it out of assume"),
+        ("barrier_ratio", [], "one or more"),
+        ("barrier_ratio", [0.5, -1], "barrier_ratio is -1"),
+    ],
+)
+def test_a_bad_request_is_refused(name, values, message):
+    with pytest.raises(cl.InputError, match=message):
+        cl.profile_likelihood(cl.simulate_firm(MODEL, seed=1), "forte", name, values, assume=ASSUME)
