@@ -147,7 +147,7 @@ def test_the_trigger_tends_to_the_barrier_of_the_pricing_model(assets):
 def test_creditors_who_learn_by_simulation_reach_that_barrier():
     """Each generation takes the cutoff that would have paid best against the one before."""
     game, cutoff = dataclasses.replace(UNIQUE, noise=0.005), 50.0
-    for seed in range(120):
+    for seed in range(400):
         rounds = game.simulate(cutoff, creditors=2000, rounds=50_000, seed=seed)
         order = np.argsort(rounds.signal)
         cutoff = rounds.signal[order][np.argmax(np.cumsum(rounds.payoff[order]))]
