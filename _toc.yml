@@ -7,11 +7,14 @@ parts:
       - file: book/models/02-first-passage
       - file: book/models/03-leland
       - file: book/models/04-jumps-and-liquidity
+      - file: book/models/05-coordination-failure
+      - file: book/models/06-asset-surplus
   - caption: Estimation
     chapters:
       - file: book/estimation/08-volatility-restriction
       - file: book/estimation/09-kmv
       - file: book/estimation/10-maximum-likelihood
+      - file: book/estimation/11-default-barrier
   - caption: Exercises
     chapters:
       - glob: book/exercises/*

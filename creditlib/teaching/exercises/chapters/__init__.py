@@ -1,6 +1,9 @@
 """Every exercise, by chapter. An id is public: students' saved notebooks hold it."""
 
 from creditlib.teaching.exercises.chapters import (
+    asset_surplus,
+    coordination,
+    default_barrier,
     first_passage,
     jumps,
     kmv,
@@ -15,9 +18,12 @@ CHAPTERS = {
     "02-first-passage": first_passage.EXERCISES,
     "03-leland": leland.EXERCISES,
     "04-jumps-and-liquidity": jumps.EXERCISES,
+    "05-coordination-failure": coordination.EXERCISES,
+    "06-asset-surplus": asset_surplus.EXERCISES,
     "08-volatility-restriction": volatility_restriction.EXERCISES,
     "09-kmv": kmv.EXERCISES,
     "10-maximum-likelihood": maximum_likelihood.EXERCISES,
+    "11-default-barrier": default_barrier.EXERCISES,
 }
 
 EXERCISES = {exercise.id: exercise for chapter in CHAPTERS.values() for exercise in chapter}
