@@ -108,7 +108,7 @@ EXERCISES = (
                 lambda *pair: -np.corrcoef(*pair)[0, 1]
             ),
             "firms with the same default rate must share one rank, their average": (
-                lambda *pair: -np.corrcoef(np.argsort(np.argsort(pair)))[0, 1]
+                lambda *pair: _rank_score(*np.argsort(np.argsort(pair)))
             ),
         },
     ),
