@@ -9,6 +9,7 @@ import numpy as np
 
 from creditlib._randomness import Seed
 from creditlib.errors import ConvergenceWarning, InputError, warn
+from creditlib.estimators.doubts import doubts
 from creditlib.estimators.kmv import kmv
 from creditlib.estimators.mle import mle
 from creditlib.estimators.mm import mm
@@ -68,7 +69,7 @@ def fit(
         survival, unless ``survivorship=False``. Such a likelihood can have several peaks, so
         sigma is scanned first and the highest is taken. ``start`` is a number for sigma, or a dict
         by field. A freed field is searched over positive values, and needs a positive start;
-        ``barrier_ratio`` is tried from 0.4, 0.8 and 1.3 if it has none.
+        ``barrier_ratio`` is tried from 0.4, 0.8, 1.3 and 2.5 if it has none.
     ``"mm"``
         For a model with a ``barrier_ratio``. It takes turns at two steps, from the ratio ``start``
         (0.8): ``mle`` at that ratio, and ``optimal_barrier_ratio`` at the assets and sigma so
@@ -110,6 +111,9 @@ def fit(
     if not result.converged:
         warn(f"{method} did not converge: {result._failure}.", ConvergenceWarning)
     _warn_of_default(result)
+    for doubt in doubts(result, options.get("survivorship", True)):
+        result._notes += (doubt,)
+        warn(doubt)
     return result
 
 
@@ -128,7 +132,7 @@ def pose(
         raise InputError("assume must be a dict, such as {'maturity': 5}.")
     kind, assume = _model_class(model), assume or {}
     names = [estimate] if isinstance(estimate, str) else list(estimate or ())
-    if also_free:
+    if also_free is not None:
         fields = [field.name for field in dataclasses.fields(kind)]
         if also_free not in ("mu", *fields):
             raise InputError(

@@ -7,10 +7,14 @@ the first price, and on the price at each break.
 import numpy as np
 
 from creditlib import _brownian as brownian
-from creditlib._checks import Array
+from creditlib._checks import Array, Real
 from creditlib.estimators.moves import Moves
 from creditlib.estimators.problem import Problem
 from creditlib.models.base import Model
+
+_NEWTON_STEPS = 8
+_SPAN = 1e-3
+_SETTLED = 1e-5
 
 
 class Survival:
@@ -39,11 +43,16 @@ class Survival:
         self._vol = np.sqrt(np.add.reduceat(variance, firsts) / self._years)
 
     def __call__(self, mu: float) -> float:
+        return self._log_bridge - float(self.log_probability(mu))
+
+    def log_probability(self, mu: Real) -> Real:
+        """Of surviving every spell, at each `mu`."""
+        drift = np.add.outer(mu, self._drift)
         with np.errstate(all="ignore"):
-            log_survival = brownian.log_survival(
-                self._distance, self._distance, self._drift + mu, self._vol, self._years
+            spells = brownian.log_survival(
+                self._distance, self._distance, drift, self._vol, self._years
             )
-            return self._log_bridge - float(np.sum(log_survival))
+        return np.sum(spells, axis=-1)
 
 
 class Likelihood:
@@ -69,10 +78,20 @@ class Likelihood:
         plain = self._moves.best_mu()
         if self._survival is None:
             return plain
-        # Concave in mu, with its peak below the plain estimate: survival flatters the drift.
-        scale = np.mean(self._moves.vol) / np.sqrt(self._moves.steps.sum())
-        with np.errstate(invalid="ignore"):
+        # In standard errors from the plain estimate, the moves' log density is -z²/2. The whole is
+        # concave, with its peak below that estimate: survival flatters the drift.
+        scale, z = self._moves.mu_error(), 0.0
+        with np.errstate(all="ignore"):
+            for _ in range(_NEWTON_STEPS):
+                around = plain + scale * (z + _SPAN * np.array([-1, 0, 1]))
+                below, here, above = np.asarray(self._survival.log_probability(around))
+                slope = z + (above - below) / (2 * _SPAN)
+                step = slope / (1 + (above - 2 * here + below) / _SPAN**2)
+                z -= step
+                if abs(step) < _SETTLED:
+                    return float(plain + scale * z)
+            # For a firm that barely survived, the peak is so flat that rounding defeats Newton.
             found = minimize_scalar(
-                lambda z: -self(plain + scale * (z - 1)), bracket=(1, 0), tol=1e-6
+                lambda x: -self(plain + scale * (x - 1)), bracket=(1, 0), tol=1e-6
             )
         return float(plain + scale * (found.x - 1)) if found.success else plain

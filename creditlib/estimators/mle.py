@@ -10,51 +10,26 @@ import numpy as np
 from creditlib._checks import POSITIVE, Array, checked_number
 from creditlib.errors import InputError
 from creditlib.estimators.curvature import covariance_at_peak
-from creditlib.estimators.likelihood import Likelihood
-from creditlib.estimators.moves import historical_equity_vol, rough_vol
+from creditlib.estimators.moves import rough_vol
 from creditlib.estimators.problem import Problem, Values
 from creditlib.estimators.result import Fit
+from creditlib.estimators.surface import Surface
 
-_SCAN_BELOW = 50
-_SCAN_STRIDE = 0.35
-_FIRST_STRIDE = 0.1
+_FIRST_STRIDE = 0.03
+_SIMPLEX_SIDE = 0.1
 _RELATIVE_STEP = 1e-3
 _MU_STEP_IN_STANDARD_ERRORS = 0.05
 
 
-class _Surface:
-    """The log-likelihood over all parameters: minus infinity wherever the model is refused."""
-
-    def __init__(self, problem: Problem, survivorship: bool) -> None:
-        self._problem, self._survivorship = problem, survivorship
-        self._names = ("sigma", *problem.freed)
-        self._cached = functools.lru_cache(maxsize=16)(self._build)
-
-    def _build(self, *fields: float) -> Likelihood:
-        model = self._problem.model(dict(zip(self._names, fields, strict=True)))
-        return Likelihood(self._problem, model, self._survivorship)
-
-    def at(self, values: Values) -> Likelihood:
-        return self._cached(*(values[name] for name in self._names))
-
-    def __call__(self, values: Values) -> float:
-        """Without a `mu` in `values`, this is the likelihood at the best one."""
-        if values["sigma"] < self._problem.sigma_bounds[0]:
-            return -math.inf
-        try:
-            likelihood = self.at(values)
-        except InputError:
-            return -math.inf
-        return likelihood(values["mu"] if "mu" in values else likelihood.best_mu())
-
-
 def mle(problem: Problem, *, survivorship: bool = True, start: float | Values | None = None) -> Fit:
     problem.require_variation()
-    surface = _Surface(problem, survivorship)
+    surface = Surface(problem, survivorship)
     starts = _starts(problem, start)
     surface.at(starts[0] | problem.held)  # Here a refusal is the user's to see, not a dead end.
 
-    foothills = [x for each in starts for x in _foothills(problem, surface, each)]
+    foothills: list[Values] = [*starts]
+    if problem.model_class.first_passage and "sigma" not in problem.held:
+        foothills = [x for each in starts for x in surface.foothills(each)]
     params = max((_climb_from(problem, surface, x) for x in foothills), key=surface)
     if "mu" not in params:
         params["mu"] = surface.at(params).best_mu()
@@ -73,9 +48,6 @@ def mle(problem: Problem, *, survivorship: bool = True, start: float | Values | 
             np.array(list(steps.values())),
         )
     conditioned = survivorship and problem.model_class.first_passage
-    notes = [f"The likelihood is {'' if conditioned else 'not '}conditioned on survival."]
-    if problem.freed:
-        notes.append(f"Check the interval for {' and '.join(problem.freed)} by profile_likelihood.")
     return Fit(
         problem,
         "mle",
@@ -83,7 +55,7 @@ def mle(problem: Problem, *, survivorship: bool = True, start: float | Values | 
         covariance=covariance,
         loglik=surface(params),
         failure=failure,
-        notes=notes,
+        notes=[f"The likelihood is {'' if conditioned else 'not '}conditioned on survival."],
     )
 
 
@@ -109,24 +81,7 @@ def _starts(problem: Problem, start: float | Values | None) -> list[dict[str, fl
     return [with_sigma(dict(zip(problem.freed, x, strict=True))) for x in combinations]
 
 
-def _foothills(problem: Problem, surface: _Surface, starts: Values) -> list[Values]:
-    """A start below each peak in sigma.
-
-    Under a barrier there can be two: quiet assets close to it, and wild ones further off.
-    """
-    if "sigma" not in starts or not problem.model_class.first_passage:
-        return [starts]
-    equity_vol = historical_equity_vol(problem) * problem.vol_unit
-    lowest, highest = rough_vol(problem) / _SCAN_BELOW, 1.5 * equity_vol
-    vols = np.exp(np.arange(math.log(lowest), math.log(highest), _SCAN_STRIDE))
-    sigmas = [starts["sigma"], *(problem.sigma_of(vol, starts) for vol in vols)]
-    trials = [{**starts, "sigma": sigma} for sigma in sorted(sigmas)]
-    heights = np.array([-math.inf, *(surface({**x, **problem.held}) for x in trials), -math.inf])
-    peaks = (heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:])
-    return list(itertools.compress(trials, peaks)) or [starts]
-
-
-def _climb_from(problem: Problem, surface: _Surface, start: Values) -> dict[str, float]:
+def _climb_from(problem: Problem, surface: Surface, start: Values) -> dict[str, float]:
     origin = dict(start)
     if "sigma" in start:
         origin["sigma"] = problem.vol_of(start["sigma"], start)
@@ -156,7 +111,7 @@ def _climb(height: Callable[[Array], float], dimensions: int) -> Array:
         return origin
     with np.errstate(invalid="ignore"):  # The optimisers subtract infinite heights.
         if dimensions > 1:
-            simplex = np.vstack([origin, _FIRST_STRIDE * np.eye(dimensions)])
+            simplex = np.vstack([origin, _SIMPLEX_SIDE * np.eye(dimensions)])
             options = {"initial_simplex": simplex, "xatol": 1e-7, "fatol": 1e-9, "maxfev": 4000}
             return optimize.minimize(
                 lambda x: -height(x), origin, method="Nelder-Mead", options=options

@@ -58,8 +58,8 @@ def mm(
         covariance = last.fit._covariance
     elif not _settled(rounds, tolerance):
         failure = (
-            f"it had not settled in step {max_iterations}, when {_RATIO} went from "
-            f"{rounds[-2].ratio:.6g} to {last.ratio:.6g}"
+            f"it had not settled in step {max_iterations}, when {_RATIO} still moved by "
+            f"{last.ratio - rounds[-2].ratio:+.2g}. See history"
         )
     elif last.fit._failure:
         failure = f"in its first step, {last.fit._failure}"
@@ -111,13 +111,15 @@ def _covariance(last: _Round, nearby: _Round) -> Array | None:
     An error in sigma moves the ratio. That moves the first step, and so the ratio again.
     """
     fit, names = last.fit, last.fit._estimated
-    if fit._covariance is None or "sigma" not in names:
+    if fit._covariance is None:
         return None
+    loadings = np.eye(len(names) + 1, len(names))
+    if "sigma" not in names:
+        return loadings @ fit._covariance @ loadings.T
     sigma_step, ratio_step = _RELATIVE_STEP * fit._params["sigma"], nearby.ratio - last.ratio
     moved = best_ratio(*fit._state({"sigma": fit._params["sigma"] + sigma_step}))
     feedback = (nearby.next_ratio - last.next_ratio) / ratio_step
     ratio_per_sigma = (moved - last.next_ratio) / sigma_step / (1 - feedback)
     per_ratio = [(nearby.fit._params[name] - fit._params[name]) / ratio_step for name in names]
-    loadings = np.eye(len(names) + 1, len(names))
     loadings[:, 0] += ratio_per_sigma * np.array([*per_ratio, 1])
     return loadings @ fit._covariance @ loadings.T if np.isfinite(loadings).all() else None

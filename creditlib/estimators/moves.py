@@ -27,6 +27,9 @@ class Moves:
     def best_mu(self) -> float:
         return float(np.sum(self.excess / self.vol**2) / np.sum(self.steps / self.vol**2))
 
+    def mu_error(self) -> float:
+        return float(np.sum(self.steps / self.vol**2) ** -0.5)
+
     def _shocks(self, mu: float) -> Array:
         return (self.excess - mu * self.steps) / (self.vol * np.sqrt(self.steps))
 

@@ -86,8 +86,8 @@ class Problem:
             self._known[name] = align(name, value, index) if by_date else value
         elif name in _FROM_FIRM and name in self.firm._columns:
             self._known[name], by_date = self.firm._columns[name], True
-        elif name in self.model_class._stand_ins:
-            self._known[name], by_date = self.firm._columns[self.model_class._stand_ins[name]], True
+        elif (stand_in := self.model_class._stand_ins.get(name)) in self._known:
+            self._known[name], by_date = self._known[str(stand_in)], False
         elif field.default is field.default_factory is dataclasses.MISSING:
             raise InputError(
                 f"{self.model_class.__name__} needs {name}, which the firm does not give. "

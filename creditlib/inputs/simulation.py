@@ -151,8 +151,15 @@ def simulate_firm(
         )
     living = select(model, times.shape, alive)
     true_assets = paths[0, alive]
+    equity = np.asarray(living.equity_value(true_assets))
+    if (equity <= 0).any():
+        raise InputError(
+            f"The simulated assets fell to {true_assets[equity <= 0][0]:.4g}, where the firm lives "
+            "on but its equity is worth nothing or less, and so has no price. Start from higher "
+            "assets, or raise the barrier to where shareholders would put it."
+        )
     firm = SimulatedFirm(
-        living.equity_value(true_assets),
+        equity,
         debt=getattr(living, "debt", living.barrier),
         rate=living.rate,
         coupon=getattr(living, "coupon", None),

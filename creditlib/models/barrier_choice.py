@@ -26,9 +26,9 @@ def optimal_barrier_ratio(model: Model, assets: ArrayLike) -> float:
 
     .. math:: \max_\beta\ \frac1n \sum_t \frac{E(V_t; \beta)}{V_t}
 
-    ``assets`` is one value or a path, and the model's own ratio does not matter. This is the
-    second step of the ``mm`` method. It is refused for a firm so safe that no barrier adds a
-    millionth of the assets to equity.
+    ``assets`` is one value or a path, and a field that is an array has a value for each of its
+    dates. The model's own ratio does not matter. This is the second step of the ``mm`` method. It
+    is refused for a firm so safe that no barrier adds a millionth of the assets to equity.
 
     >>> import creditlib as cl
     >>> model = cl.Forte(sigma=0.25, debt=70, coupon=3.5, rate=0.04, maturity=5, barrier_ratio=1)
@@ -37,7 +37,14 @@ def optimal_barrier_ratio(model: Model, assets: ArrayLike) -> float:
     """
     if not isinstance(model, Model) or "barrier_ratio" not in field_values(model):
         raise InputError("model must have a barrier_ratio and all its fields set, as a Forte does.")
-    ratio = best_ratio(model, checked("assets", assets, *POSITIVE))
+    path = checked("assets", assets, *POSITIVE)
+    shape = common_shape(assets=path, **field_values(model))
+    if shape != np.shape(path) or len(shape) > 1 or 0 in shape:
+        raise InputError(
+            f"assets has shape {np.shape(path)}, and with the fields {shape}. Give one firm: one "
+            "value or one path of assets, and for each field a number or a value for each date."
+        )
+    ratio = best_ratio(model, path)
     if math.isnan(ratio):
         raise InputError(f"The best barrier_ratio is not identified: {FLAT}.")
     return ratio
@@ -46,9 +53,6 @@ def optimal_barrier_ratio(model: Model, assets: ArrayLike) -> float:
 def best_ratio(model: Model, assets: Real) -> float:
     """NaN if shareholders have nothing to gain."""
     from scipy.optimize import brentq
-
-    if len(shape := common_shape(assets=assets, **field_values(model))) > 1:
-        raise InputError(f"assets and the fields must describe one path, but have shape {shape}.")
 
     def at(ratio: Real) -> Model:
         change: dict[str, Any] = {"barrier_ratio": ratio}

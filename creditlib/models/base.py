@@ -72,7 +72,7 @@ class Model(ABC):
 
     _law_class: ClassVar[type[Law]] = Law
     _rules: ClassVar[Mapping[str, tuple[Rule, ...]]] = RULES
-    # For a field that a fit is not given, the firm's figure that takes its place.
+    # For a field that a fit is not given, the earlier field that takes its place.
     _stand_ins: ClassVar[Mapping[str, str]] = {}
 
     def __post_init__(self) -> None:

@@ -9,6 +9,9 @@ from creditlib._checks import Array, Real, numeric
 from creditlib.models.base import Model
 from creditlib.models.inversion import Kernel, invert_compiled
 
+# numba takes no tuple of over 1,000, and is slow to compile well before that.
+_MOST_ARGUMENTS = 300
+
 
 class CompiledModel(Model):
     """A model whose equity and delta come from one `@formula`, `_kernel(assets, *arguments)`."""
@@ -32,7 +35,7 @@ class CompiledModel(Model):
         return type(self)._kernel(self._checked_assets(assets), *self._kernel_arguments)[1]
 
     def _invert(self, equity: Array) -> Array:
-        if self._kernel_is_overridden:
+        if self._kernel_is_overridden or len(self._kernel_arguments) > _MOST_ARGUMENTS:
             return super()._invert(equity)
         return invert_compiled(
             type(self)._kernel, self._kernel_arguments, equity, self._floor, self._guess(equity)

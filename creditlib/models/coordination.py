@@ -25,8 +25,8 @@ class CoordinationFailure(CovenantModel):
 
     A grab costs the fraction :math:`\kappa` of the assets. In the limit of ``CreditorsGame`` all
     creditors grab at the barrier :math:`B = (1 - \kappa) K`, and are left with
-    :math:`(1 - \kappa) B`. Equity is a down-and-out call. A ``grab_cost`` of 0 gives ``BlackCox``,
-    and one of 1 gives Merton's prices.
+    :math:`(1 - \kappa) B`. Equity is a down-and-out call. A ``grab_cost`` of 0 gives the equity and
+    debt of ``BlackCox``, and one of 1 gives Merton's.
 
     Equity, debt and default probabilities take the debt to be one zero-coupon bond, which is
     Bruche's assumption 2.A. They count passage before maturity, add the shortfall at maturity, and

@@ -46,7 +46,7 @@ RULES: dict[str, tuple[Rule, ...]] = {
 }
 
 # Where searches for a field begin, unless the user says. The first is the most usual value.
-STARTS = {"barrier_ratio": (0.8, 0.4, 1.3)}
+STARTS = {"barrier_ratio": (0.8, 0.4, 1.3, 2.5)}
 
 
 def field_values(instance: Any) -> dict[str, Any]:

@@ -43,7 +43,8 @@ def three_distances(firm: Firm) -> Series:
 
     ``merton`` is from the KMV iteration. ``surplus`` is from ``AssetSurplus`` as he published it,
     by maximum likelihood with no survival terms, and depends on the currency unit. ``equity``
-    takes the share price itself to be the surplus. He calls them DDMerton, DDnew and DDeq.
+    takes the share price itself to be the surplus. He calls them DDMerton, DDnew and DDeq. Like
+    ``AssetSurplus``, this refuses a negative rate.
 
     >>> import creditlib as cl
     >>> cl.studies.three_distances(cl.datasets.load_firm("amd")["2015"]).round(2).to_dict()

@@ -49,6 +49,20 @@ def test_survival_is_conditioned_separately_between_breaks():
     assert loglik(whole, BLACK_COX, 0.3, 0.05) == pytest.approx(expected, rel=1e-12)
 
 
+@pytest.mark.parametrize("assets", [81, 85, 100, 200])
+@pytest.mark.parametrize("seed", range(5))
+def test_the_best_mu_beats_a_grid(assets, seed):
+    truth = cl.BlackCox(sigma=0.3, debt=80, rate=0.03, covenant=80)
+    firm, assume = (
+        cl.simulate_firm(truth, assets, periods=20, seed=seed),
+        {"covenant": 80, "sigma": 0.3},
+    )
+    result = cl.fit(firm, "black_cox", assume=assume)
+    trials = result.params["mu"] + np.array([-30, -3, -0.3, -0.01, 0.01, 0.3, 3, 30])
+    profile = cl.profile_likelihood(firm, "black_cox", "mu", trials, assume=assume)
+    assert profile["loglik"].max() < result.loglik
+
+
 def test_the_score_of_survivors_has_mean_zero_only_with_the_correction():
     """With a growing barrier and a payout, so that each term of the drift is put to work."""
     maturity = 3 - np.arange(25) / 12

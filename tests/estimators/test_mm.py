@@ -37,6 +37,14 @@ def test_it_recovers_the_optimal_ratio_and_sigma_from_any_start():
         assert result.params.to_numpy() == pytest.approx(results[0].params, abs=1e-4)
 
 
+@pytest.mark.parametrize(("assets", "seed"), [(62, 17), (70, 1)])
+def test_it_settles_for_a_firm_in_distress(assets, seed):
+    firm, _ = simulated(seed, assets=assets)
+    low, high = (mm(firm, start=start) for start in (0.1, 1.1))
+    assert low.params.to_numpy() == pytest.approx(high.params, abs=1e-3)
+    assert abs(low.params["sigma"] - 0.25) < 2.5 * low.std_errors["sigma"]
+
+
 def test_the_answer_solves_both_steps():
     firm, _ = simulated(2)
     result = mm(firm)
@@ -171,6 +179,8 @@ def test_an_assumed_sigma_or_mu_is_held():
     firm, truth = simulated(2)
     result = mm(firm, assume=ASSUME | {"sigma": 0.25})
     assert result.params["barrier_ratio"] == pytest.approx(truth.barrier_ratio, abs=1e-4)
+    assert result.std_errors["mu"] == pytest.approx(0.25, rel=0.2)
+    assert result.distance_to_default_interval(mu="estimated").notna().all().all()
     result = mm(firm, assume=ASSUME | {"mu": 0.08})
     assert result.params["mu"] == 0.08
     assert result.std_errors.isna().tolist() == [False, True, False]

@@ -1,3 +1,5 @@
+import dataclasses
+
 import numpy as np
 import pytest
 
@@ -23,7 +25,7 @@ def test_the_profile_of_sigma_drops_by_a_half_at_one_standard_error():
     assert drop.mean() == pytest.approx(0.5, abs=0.02)
 
 
-@pytest.mark.filterwarnings("ignore::creditlib.ConvergenceWarning")
+@pytest.mark.filterwarnings("ignore::creditlib.ConvergenceWarning", "ignore:The prices hardly")
 @pytest.mark.parametrize("seed", range(8))
 def test_mle_finds_the_top_of_the_profile_in_the_barrier_ratio(seed):
     firm = cl.simulate_firm(MODEL, mu=0.08, periods=100, seed=seed)
@@ -31,6 +33,24 @@ def test_mle_finds_the_top_of_the_profile_in_the_barrier_ratio(seed):
     ratios = np.arange(0.1, 2, 0.1)
     profile = cl.profile_likelihood(firm, "forte", "barrier_ratio", ratios, assume=ASSUME)
     assert profile["loglik"].max() - 1e-6 < result.loglik < profile["loglik"].max() + 0.2
+
+
+@pytest.mark.parametrize(
+    ("truth", "assets", "mu", "seed"),
+    [
+        (dataclasses.replace(MODEL, coupon=3, rate=0.03, maturity=3.31), 70, 0.08, 17),
+        (cl.AssetSurplus(sigma=25, drift=12, rate=0.04), 30, 15, 2),
+    ],
+)
+def test_mle_finds_a_narrow_peak_beside_a_broad_one(truth, assets, mu, seed):
+    firm = cl.simulate_firm(truth, assets, mu=mu, seed=seed)
+    known = {*ASSUME, "barrier_ratio", "drift"}
+    assume = {name: value for name, value in vars(truth).items() if name in known}
+    sigmas = truth.sigma * np.geomspace(0.3, 3, 60)
+    profile = cl.profile_likelihood(firm, type(truth), "sigma", sigmas, assume=assume)
+    result = cl.fit(firm, type(truth), assume=assume)
+    assert result.loglik >= profile["loglik"].max()
+    assert result.params["sigma"] == pytest.approx(truth.sigma, rel=0.06)
 
 
 def test_a_firm_that_comes_close_to_its_barrier_reveals_it():
@@ -44,6 +64,7 @@ def test_a_firm_that_comes_close_to_its_barrier_reveals_it():
     ("name", "values", "message"),
     [
         ("beta", [1], "Forte does not have"),
+        (None, [1], "Forte does not have"),
         ("maturity", [1], "leave it out of assume"),
         ("barrier_ratio", [], "one or more"),
         ("barrier_ratio", [0.5, -1], "barrier_ratio is -1"),

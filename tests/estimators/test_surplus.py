@@ -25,7 +25,7 @@ def test_intervals_for_sigma_cover():
     covered, random = 0, np.random.default_rng(0)
     for _ in range(300):
         firm = cl.simulate_firm(MODEL, 110, periods=150, mu=15, seed=random)
-        result = cl.fit(firm, "asset_surplus", assume={"drift": 12}, survivorship=False)
+        result = cl.fit(firm, "asset_surplus", assume={"drift": 12})
         lower, upper = result.conf_int().loc["sigma"]
         covered += lower < 25 < upper
     assert 0.92 < covered / 300 < 0.98
@@ -49,6 +49,12 @@ def test_by_default_the_drift_is_the_rate_and_the_summary_says_what_follows(rate
     assert result.model.drift == firm.rate.iloc[-1]
     assert "depends on the currency unit" in " ".join(result.summary().split())
     assert result.assets.to_numpy() == pytest.approx(firm.equity, abs=1)
+
+
+def test_the_drift_follows_an_assumed_rate():
+    result = cl.fit(cl.datasets.load_firm("amd")["2014"], "asset_surplus", assume={"rate": 0.04})
+    assert result.model.drift == 0.04
+    assert "As in the paper" in result.summary()
 
 
 def test_as_published_the_answer_depends_on_the_unit():

@@ -96,6 +96,22 @@ def test_a_very_safe_firm_has_no_optimal_ratio():
         cl.optimal_barrier_ratio(cl.Merton(sigma=0.2, debt=70, rate=0.03), 100)
 
 
+@pytest.mark.parametrize(("sigma", "assets"), [([0.1, 0.3], 100), (0.25, []), (0.25, [[90], [80]])])
+def test_the_optimal_ratio_is_for_one_firm(sigma, assets):
+    with pytest.raises(cl.InputError, match="Give one firm"):
+        cl.optimal_barrier_ratio(cl.Forte(**FIRM | {"sigma": sigma}, **BOND), assets)
+
+
+def test_a_very_long_ladder_can_be_inverted():
+    model = cl.Forte.ladder([0.2] * 360, [0.01] * 360, np.arange(1, 361) / 12, **FIRM)
+    assert model.implied_assets(model.equity_value(100)) == pytest.approx(100)
+
+
+def test_a_simulated_firm_whose_equity_turns_negative_is_refused_with_the_cause():
+    with pytest.raises(cl.InputError, match="lives on but its equity"):
+        cl.simulate_firm(cl.Forte(**FIRM | {"barrier_ratio": 0.3}, **BOND), 55, seed=1)
+
+
 def test_under_too_low_a_barrier_equity_dips_below_zero():
     model = cl.Forte(**FIRM | {"barrier_ratio": 0.3}, **BOND)
     assert model.equity_value(30) < 0

@@ -70,9 +70,8 @@ def test_ratings_follow_the_true_distance_in_the_papers_proportions(study):
 
 
 def test_the_published_model_cannot_give_the_published_gap(study):
-    means = study.table.loc["mean"]
-    assert means.loc["surplus", "published"] - means.loc["equity", "published"] > 6
-    assert (study.firms["surplus"] - study.firms["equity"]).abs().max() < 0.1
+    gap = study.firms["surplus"] - study.firms["equity"]
+    assert -0.1 < gap.min() < gap.max() < 1e-6
 
 
 def test_each_simulated_figure_is_in_its_own_row(study):

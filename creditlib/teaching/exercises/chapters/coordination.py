@@ -72,6 +72,9 @@ EXERCISES = (
         hint="turn sigma and noise into money first; weights come from variances",
         slips={
             "the weights are the wrong way round: a sharp signal counts for more": _swapped_weights,
+            "that is the deviation of the signal's error; her belief is sharper than that": (
+                lambda v, sigma, noise, y: (_posterior(v, sigma, noise, y)[0], v * noise)
+            ),
             "that is the variance; return the standard deviation": (
                 lambda *terms: (_posterior(*terms)[0], _posterior(*terms)[1] ** 2)
             ),

@@ -1,0 +1,71 @@
+"""Reasons to distrust a fit that did converge."""
+
+import math
+from collections.abc import Iterator
+
+from creditlib.errors import InputError
+from creditlib.estimators.mle import mle
+from creditlib.estimators.moves import Moves
+from creditlib.estimators.result import Fit
+from creditlib.estimators.surface import Surface
+
+# How far the log-likelihood may drop within a 95% interval.
+_NOT_REJECTED = 1.92
+_FAR_BELOW = 0.01
+_WIDE_VOL_RATIO = 2.0
+_ANOTHER_ROOT = 1.3
+
+
+def doubts(fit: Fit, survivorship: bool) -> list[str]:
+    if not fit.converged or "sigma" not in fit._estimated:
+        return []
+    if fit.method in ("kmv", "volatility_restriction"):
+        return list(_lower_sigma(fit))
+    if fit.method == "mle":
+        return [*_wrong_volatility(fit), *_flat_fields(fit, survivorship)]
+    return []
+
+
+def _lower_sigma(fit: Fit) -> Iterator[str]:
+    """Under a barrier two sigmas can give equity one volatility. These methods take the larger."""
+    problem, sigma = fit._problem, fit._params["sigma"]
+    if not problem.model_class.first_passage:
+        return
+    try:
+        problem.require_variation()
+    except InputError:
+        return
+    surface = Surface(problem, survivorship=False)
+    best = surface.foothills({"sigma": sigma})[0]["sigma"]
+    if problem.vol_of(best) * _ANOTHER_ROOT < problem.vol_of(sigma):
+        yield (
+            f"{fit.method} gives a sigma of {sigma:.3g}, but the prices are more likely at about "
+            f"{best:.2g}. Under a barrier it can be far too high. Use method='mle'."
+        )
+
+
+def _wrong_volatility(fit: Fit) -> Iterator[str]:
+    moves = Moves.of_assets(fit._problem, fit._dated_model, fit._assets)
+    if abs(math.log(ratio := moves.vol_ratio())) > math.log(_WIDE_VOL_RATIO):
+        yield (
+            f"Even at its best sigma, the model expects prices to move {1 / ratio:.2g} times as "
+            "much as they did. It does not describe this firm: check the assumed fields."
+        )
+
+
+def _flat_fields(fit: Fit, survivorship: bool) -> Iterator[str]:
+    lower = fit.conf_int()["lower"]
+    for name in fit._problem.freed:
+        if (value := _FAR_BELOW * fit._params[name]) >= lower[name]:
+            continue
+        problem = fit._problem.holding(name, value)
+        start = {other: fit._params[other] for other in problem.freed}
+        try:
+            drop = fit.loglik - mle(problem, survivorship=survivorship, start=start).loglik
+        except InputError:
+            continue
+        if drop < _NOT_REJECTED:
+            yield (
+                f"The prices hardly identify {name}: at {value:.2g} the log-likelihood is only "
+                f"{drop:.2f} lower. Its interval is too narrow. Use profile_likelihood."
+            )

@@ -1,0 +1,37 @@
+"""A fit that converged, and still should not be trusted."""
+
+import pytest
+
+import creditlib as cl
+
+SURPLUS = cl.AssetSurplus(sigma=25, drift=12, rate=0.04)
+
+
+@pytest.mark.parametrize("method", ["kmv", "volatility_restriction"])
+def test_the_larger_of_two_roots_is_doubted_when_the_likelihood_prefers_the_smaller(method):
+    firm = cl.simulate_firm(SURPLUS, 30, mu=15, seed=1)
+    exact = {} if method == "kmv" else {"equity_vol": SURPLUS.equity_vol(firm.true_assets.iloc[-1])}
+    with pytest.warns(cl.InputWarning, match="more likely at about 2[5-9]"):
+        result = cl.fit(firm, "asset_surplus", method, assume={"drift": 12}, **exact)
+    assert result.params["sigma"] > 2 * 25
+    assert "more likely" in " ".join(result.summary().split())
+
+
+def test_one_days_figures_are_too_few_to_raise_that_doubt():
+    firm = cl.Firm([30], 70, 0.03)
+    options = {"assume": {"covenant": 50}, "equity_vol": 0.6}
+    assert cl.fit(firm, "black_cox", "volatility_restriction", **options).converged
+
+
+def test_an_assumption_that_the_prices_cannot_bear_is_doubted():
+    amd = cl.datasets.load_firm("amd", rate="aaa")["2015"]
+    with pytest.warns(cl.InputWarning, match="does not describe this firm"):
+        cl.fit(amd, "asset_surplus", assume={"drift": 1000})
+
+
+def test_a_narrow_interval_on_a_flat_likelihood_is_doubted():
+    ibm = cl.datasets.load_firm("ibm", rate="aaa")["2012"]
+    assume = {"maturity": 3.31, "payout": 0.02}
+    with pytest.warns(cl.InputWarning, match=r"hardly identify barrier_ratio.*only 0\.33 lower"):
+        result = cl.fit(ibm, "forte", assume=assume, estimate=["barrier_ratio"])
+    assert result.conf_int().loc["barrier_ratio", "lower"] > 1.5
