@@ -37,6 +37,8 @@ FRACTION = (Rule(lambda x: (x >= 0) & (x <= 1), "it must be from 0 to 1, such as
 
 
 def as_floats(name: str, value: Any) -> Array:
+    if isinstance(value, float):
+        return np.array(value)
     if isinstance(value, np.ma.MaskedArray):
         value = np.where(np.ma.getmaskarray(value), np.nan, value.data)
     try:
@@ -55,7 +57,7 @@ def checked(name: str, value: Any, *rules: Rule, place: Callable[[int], str] | N
     values = as_floats(name, value)[()]
     for rule in (_PRESENT, *rules):
         holds = rule.holds(values)
-        if not holds.all():
+        if not (holds.all() if values.ndim else holds):
             first = int(np.argmin(holds))
             where = "" if values.ndim == 0 else place(first) if place else f" at position {first}"
             raise InputError(f"{name} is {values.flat[first]:g}{where}: {rule.otherwise}.")
@@ -78,10 +80,16 @@ def checked_horizon(horizon: Any, *rules: Rule) -> Real:
     return np.maximum(checked("horizon", horizon, ZERO_OR_MORE, *rules), INSTANT)
 
 
+def _shape(value: Any) -> tuple[int, ...]:
+    return () if isinstance(value, float) else np.shape(value)
+
+
 def common_shape(**values: Any) -> tuple[int, ...]:
-    shapes = {name: shape for name, value in values.items() if (shape := np.shape(value))}
+    shapes = {name: shape for name, value in values.items() if (shape := _shape(value))}
+    if len(distinct := set(shapes.values())) < 2:
+        return distinct.pop() if distinct else ()
     try:
-        return np.broadcast_shapes(*shapes.values())
+        return np.broadcast_shapes(*distinct)
     except ValueError:
         listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
         raise InputError(f"These shapes do not broadcast together: {listed}.") from None

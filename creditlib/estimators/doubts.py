@@ -54,9 +54,8 @@ def _wrong_volatility(fit: Fit) -> Iterator[str]:
 
 
 def _flat_fields(fit: Fit, survivorship: bool) -> Iterator[str]:
-    lower = fit.conf_int()["lower"]
     for name in fit._problem.freed:
-        if (value := _FAR_BELOW * fit._params[name]) >= lower[name]:
+        if (value := _FAR_BELOW * fit._params[name]) >= fit.conf_int()["lower"][name]:
             continue
         problem = fit._problem.holding(name, value)
         start = {other: fit._params[other] for other in problem.freed}

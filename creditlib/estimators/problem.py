@@ -96,7 +96,9 @@ class Problem:
         else:
             return
         if by_date:
-            require_known(name, self._known[name], index)
+            require_known(name, column := self._known[name], index)
+            if np.all(column == column[0]):  # Every trial model is quicker to build from a number.
+                self._known[name] = float(column[0])
 
     def holding(self, name: str, value: float) -> Self:
         """The same problem, with one parameter that was free now fixed."""
