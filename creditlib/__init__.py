@@ -20,6 +20,7 @@ any one unit.
 from creditlib import datasets, passage, plotting, studies
 from creditlib.errors import ConvergenceWarning, InputError, InputWarning
 from creditlib.estimators.fitting import fit
+from creditlib.estimators.noisy_result import NoisyFit
 from creditlib.estimators.profile import profile_likelihood
 from creditlib.estimators.result import Fit
 from creditlib.estimators.volatility_restriction import solve_assets
@@ -66,6 +67,7 @@ __all__ = [
     "LelandToft",
     "Merton",
     "Model",
+    "NoisyFit",
     "at_leverage",
     "datasets",
     "debt_capacity",

@@ -152,6 +152,7 @@ def passage_claim(distance: Real, drift: Real, vol: Real, rate: Real, horizon: R
     return where(distance > 0, where(distance < np.inf, value, 0.0), 1.0)
 
 
+@formula
 def bridge_survival(start: Real, end: Real, variance: Real) -> Real:
     """Probability of no touch between two dates, given the distance on each."""
     return where((start > 0) & (end > 0), -np.expm1(-2 * start * end / variance), 0.0)

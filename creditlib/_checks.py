@@ -33,6 +33,10 @@ POSITIVE = (FINITE, ABOVE_ZERO)
 NON_NEGATIVE = (FINITE, ZERO_OR_MORE)
 RATE = (FINITE, Rule(lambda x: abs(x) < 1, _DECIMAL))
 VOLATILITY = (*POSITIVE, Rule(lambda x: x <= MAX_VOLATILITY, _DECIMAL))
+NOISE = (
+    *NON_NEGATIVE,
+    Rule(lambda x: x < 1, "it looks like per cent. Give a decimal, such as 0.02 for 2%"),
+)
 FRACTION = (Rule(lambda x: (x >= 0) & (x <= 1), "it must be from 0 to 1, such as 0.4 for 40%"),)
 
 

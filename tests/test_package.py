@@ -15,7 +15,7 @@ import creditlib as cl
 PACKAGE = Path(cl.__file__).parent
 MODULES = [module.name for module in pkgutil.walk_packages([str(PACKAGE)], "creditlib.")]
 LAYERS = [
-    {"errors", "plotting", "_checks", "_compiler", "_randomness", "_resources"},
+    {"errors", "plotting", "_checks", "_compiler", "_progress", "_randomness", "_resources"},
     {"_brownian", "_annuities", "passage"},
     {"models"},
     {"inputs", "datasets"},

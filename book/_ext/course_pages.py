@@ -82,6 +82,7 @@ def drop_thebe(
 
 def setup(app: Sphinx) -> dict[str, bool]:
     os.environ[STATIC_SWITCH] = "1"  # The build's kernels inherit it.
+    os.environ["TQDM_DISABLE"] = "1"
     app.connect("env-get-outdated", notebooks)
     app.connect("source-read", prepare_notebook)
     app.connect("doctree-resolved", glue_punctuation)

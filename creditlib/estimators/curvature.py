@@ -17,7 +17,7 @@ _NOT_IDENTIFIED = "the likelihood is flat at the estimate, so the prices do not 
 
 
 def covariance_at_peak(
-    loglik: Callable[[Array], float], point: Array, steps: Array
+    loglik: Callable[[Array], float], point: Array, steps: Array, shortfall: float = _SHORTFALL
 ) -> tuple[Array | None, str | None]:
     """The inverse of minus the Hessian, or else the reason why `point` is not a proper peak."""
     moves = np.diag(steps)
@@ -27,14 +27,17 @@ def covariance_at_peak(
     centre = loglik(point)
     bend = np.diag(2 * centre - up - down)
     for i, j in combinations(range(len(point)), 2):
-        both = 2 * centre - sum(loglik(point + sign * (moves[i] + moves[j])) for sign in (1, -1))
-        bend[i, j] = bend[j, i] = (both - bend[i, i] - bend[j, j]) / 2
+        along, across = (
+            sum(loglik(point + sign * move) for sign in (1, -1))
+            for move in (moves[i] + moves[j], moves[i] - moves[j])
+        )
+        bend[i, j] = bend[j, i] = (across - along) / 4
     if not np.isfinite(bend).all() or np.linalg.eigvalsh(bend)[0] < _FLAT:
         return None, _NOT_IDENTIFIED
     for error in moves / np.sqrt(np.diag(bend)):
         if 2 * centre - loglik(point + error) - loglik(point - error) < _LEAST_DROP:
             return None, _NOT_IDENTIFIED
     inverse, slope = np.linalg.inv(bend), (up - down) / 2
-    if slope @ inverse @ slope / 2 > _SHORTFALL:
+    if slope @ inverse @ slope / 2 > shortfall:
         return None, "the search stopped short of the likelihood's peak"
     return inverse * np.outer(steps, steps), None

@@ -13,6 +13,7 @@ from creditlib.estimators.doubts import doubts
 from creditlib.estimators.kmv import kmv
 from creditlib.estimators.mle import mle
 from creditlib.estimators.mm import mm
+from creditlib.estimators.particle import particle
 from creditlib.estimators.problem import Problem
 from creditlib.estimators.proxy import proxy
 from creditlib.estimators.result import Fit
@@ -28,8 +29,10 @@ METHODS: dict[str, Callable[..., Fit]] = {
     "kmv": kmv,
     "mle": mle,
     "mm": mm,
+    "particle": particle,
 }
-_CAN_FREE_FIELDS = ("mle", "mm")
+_CAN_FREE_FIELDS = ("mle", "mm", "particle")
+_ALLOW_NOISE = ("particle",)
 _ALWAYS_FREED = {"mm": "barrier_ratio"}
 
 
@@ -78,6 +81,11 @@ def fit(
         and take it as given that shareholders choose the barrier. If the second step is flat, the
         ratio is not identified: ``converged`` is false, and the ratio is shown as assumed to be 1.
         It takes ``survivorship`` too.
+    ``"particle"``
+        Maximum likelihood when log equity has a normal error, of standard deviation ``noise``, by
+        Duan and Fulop's filter with ``particles`` (400) particles. It starts from ``mle``, and
+        takes its ``start`` and ``survivorship``. A long fit shows a progress bar, unless
+        ``progress=False``. It returns a ``NoisyFit``.
 
     Every historical volatility divides by the number of returns, and leaves out the breaks. A firm
     with prices has had no fatal jump, so under ``LelandJump`` every method measures the volatility
@@ -92,16 +100,18 @@ def fit(
         assume: Values for the model's fields, each a number, a dated Series or a function of the
             firm. A field not given here comes from the firm (``debt``, ``rate`` and ``coupon``),
             or else is the class's default. A number for ``maturity`` is the same on every date.
-            A number for ``sigma`` or ``mu`` holds it fixed.
-        estimate: Further fields to estimate, such as ``("covenant",)``. Only ``mle`` can;
-            ``mm`` always estimates ``barrier_ratio``, and nothing else.
-        seed: For methods that draw random numbers. None of these does.
+            A number for ``sigma``, ``mu`` or ``noise`` holds it fixed.
+        estimate: Further fields to estimate, such as ``("covenant",)``. ``mle`` and
+            ``particle`` can. ``mm`` always estimates ``barrier_ratio``, and nothing else.
+        seed: The only source of randomness, for ``particle``. The other methods have none.
         **options: The method's own.
     """
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
     check_options(method, options)
-    problem = pose(firm, model, assume, estimate, _ALWAYS_FREED.get(method))
+    if noisy := method in _ALLOW_NOISE:
+        options["seed"] = seed
+    problem = pose(firm, model, assume, estimate, _ALWAYS_FREED.get(method), noisy=noisy)
     if problem.freed and method not in _CAN_FREE_FIELDS:
         raise InputError(
             f"{method} cannot estimate {', '.join(problem.freed)}: its equations are used up on "
@@ -123,6 +133,8 @@ def pose(
     assume: Mapping[str, Any] | None,
     estimate: Iterable[str],
     also_free: str | None = None,
+    *,
+    noisy: bool = False,
 ) -> Problem:
     if not isinstance(firm, Firm):
         raise InputError(
@@ -145,7 +157,7 @@ def pose(
                 "with method='mle'."
             )
         names.append(also_free)
-    return Problem(firm, kind, assume, names)
+    return Problem(firm, kind, assume, names, noisy=noisy)
 
 
 def _warn_of_default(result: Fit) -> None:

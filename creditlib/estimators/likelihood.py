@@ -17,42 +17,49 @@ _SPAN = 1e-3
 _SETTLED = 1e-5
 
 
-class Survival:
-    """The two terms that condition a path on never touching the barrier.
+class Spells:
+    """Each stretch of returns between breaks, as one step of the distance to the barrier.
 
-    Each spell between breaks is conditioned separately. A barrier that moves within a spell is
-    taken to move at its average rate, which is exact for a constant or an exponential one.
+    A barrier that moves within a spell is taken to move at its average rate, which is exact for a
+    constant or an exponential one. `drift` is for a `mu` of zero.
     """
 
-    def __init__(self, problem: Problem, model: Model, assets: Array) -> None:
+    def __init__(self, problem: Problem, model: Model) -> None:
         law, steps = model._law(0.0), problem.steps
-        barrier = np.broadcast_to(law.state(model.barrier), assets.shape)
-        distance = law.state(assets) - barrier
-        variance = problem.at_start(law.vol) ** 2 * steps
-        start = np.asarray(problem.at_start(distance))
-        with np.errstate(all="ignore"):
-            bridge = brownian.bridge_survival(start, problem.at_end(distance), variance)
-            self._log_bridge = float(np.sum(np.log(bridge)))
-            barrier_moves = np.nan_to_num(problem.changes(barrier), posinf=0, neginf=0)
-
+        self.barrier = np.broadcast_to(law.state(model.barrier), problem.equity.shape)
+        with np.errstate(invalid="ignore"):
+            barrier_moves = np.nan_to_num(problem.changes(self.barrier), posinf=0, neginf=0)
         _, firsts = np.unique(problem.at_end(problem.firm._columns["spell"]), return_index=True)
         drifts = problem.at_start(law.drift) * steps - barrier_moves
-        self._distance = start[firsts]
-        self._years = np.add.reduceat(steps, firsts)
-        self._drift = np.add.reduceat(drifts, firsts) / self._years
-        self._vol = np.sqrt(np.add.reduceat(variance, firsts) / self._years)
+        self.step_variance = problem.at_start(law.vol) ** 2 * steps
+        self.first_dates = np.flatnonzero(problem.is_news)[firsts]
+        self.years = np.add.reduceat(steps, firsts)
+        self.drift = np.add.reduceat(drifts, firsts) / self.years
+        self.vol = np.sqrt(np.add.reduceat(self.step_variance, firsts) / self.years)
+
+
+class Survival:
+    """The two terms that condition each spell of a path on never touching the barrier."""
+
+    def __init__(self, problem: Problem, model: Model, assets: Array) -> None:
+        self._spells = spells = Spells(problem, model)
+        distance = problem.law.state(assets) - spells.barrier
+        start, end = problem.at_start(distance), problem.at_end(distance)
+        with np.errstate(all="ignore"):
+            bridge = brownian.bridge_survival(start, end, spells.step_variance)
+            self._log_bridge = float(np.sum(np.log(bridge)))
+        self._distance = distance[spells.first_dates]
 
     def __call__(self, mu: float) -> float:
         return self._log_bridge - float(self.log_probability(mu))
 
     def log_probability(self, mu: Real) -> Real:
         """Of surviving every spell, at each `mu`."""
-        drift = np.add.outer(mu, self._drift)
+        spells, distance = self._spells, self._distance
+        drift = np.add.outer(mu, spells.drift)
         with np.errstate(all="ignore"):
-            spells = brownian.log_survival(
-                self._distance, self._distance, drift, self._vol, self._years
-            )
-        return np.sum(spells, axis=-1)
+            each = brownian.log_survival(distance, distance, drift, spells.vol, spells.years)
+        return np.sum(each, axis=-1)
 
 
 class Likelihood:

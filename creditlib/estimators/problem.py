@@ -9,7 +9,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 import pandas as pd
 
-from creditlib._checks import FINITE, MAX_VOLATILITY, Array, Real, checked_number
+from creditlib._checks import FINITE, MAX_VOLATILITY, NOISE, Array, Real, checked_number
 from creditlib.errors import EntryError, InputError, warn
 from creditlib.inputs.alignment import align, place, require_known
 from creditlib.inputs.firm import Firm
@@ -27,13 +27,19 @@ _FROM_FIRM = ("debt", "rate", "coupon")
 class Problem:
     """What every estimator starts from.
 
-    `held` has `sigma` and `mu` if the user fixed them. `freed` has the other fields to estimate,
-    each with its usual starts, or else the class's default. Steps that end on a break are left out
-    of `steps`, and out of whatever `changes`, `at_start` and `at_end` return.
+    `held` has `sigma`, `mu` and `noise` if the user fixed them. `freed` has the other fields to
+    estimate, each with its usual starts, or else the class's default. Steps that end on a break are
+    left out of `steps`, and out of whatever `changes`, `at_start` and `at_end` return.
     """
 
     def __init__(
-        self, firm: Firm, model: type[Model], assume: Mapping[str, Any], estimate: Sequence[str]
+        self,
+        firm: Firm,
+        model: type[Model],
+        assume: Mapping[str, Any],
+        estimate: Sequence[str],
+        *,
+        noisy: bool = False,
     ) -> None:
         model._check_declaration()
         self.firm, self.model_class = firm, model
@@ -45,8 +51,13 @@ class Problem:
         self.sigma_bounds = _LOWEST_VOLATILITY * self.vol_unit, MAX_VOLATILITY * self.vol_unit
 
         fields = {field.name: field for field in dataclasses.fields(model) if field.init}
+        always_free = {"sigma": model._rules["sigma"], "mu": (FINITE,)}
+        if noisy:
+            always_free["noise"] = NOISE
         for name in (*assume, *estimate):
-            if name not in fields and name != "mu":
+            if name == "noise" and name not in (*fields, *always_free):
+                raise InputError("This method takes prices to be exact. Use method='particle'.")
+            if name not in (*fields, *always_free):
                 raise InputError(
                     f"{model.__name__} has no field {name!r}. It has {', '.join(fields)}."
                 )
@@ -59,7 +70,6 @@ class Problem:
                     "oldest first. Give it as a dated Series to be sure."
                 )
         given = {name: value(firm) if callable(value) else value for name, value in assume.items()}
-        always_free = {"sigma": model._rules["sigma"], "mu": (FINITE,)}
         self.held = {
             name: checked_number(name, given[name], *rules)
             for name, rules in always_free.items()
@@ -108,6 +118,12 @@ class Problem:
             problem._known = self._known | {name: value}
         else:
             problem.held = self.held | {name: value}
+        return problem
+
+    def without(self, name: str) -> Self:
+        """The same problem, for a method that has no such parameter."""
+        problem = copy.copy(self)
+        problem.held = {other: x for other, x in self.held.items() if other != name}
         return problem
 
     @property

@@ -51,7 +51,8 @@ def _parameters(fit: "Fit") -> list[str]:
             line += f"{'assumed':>11}"
         elif has_errors:
             interval = " to ".join(_figure(limits[side][name]) for side in ("lower", "upper"))
-            line += f"{_figure(errors[name]):>11}{interval:>23}"
+            error = "" if math.isnan(errors[name]) else _figure(errors[name])
+            line += f"{error:>11}{interval:>23}"
         lines.append(line)
     return lines
 

@@ -104,7 +104,7 @@ class Fit:
         and makes them cover better.
         """
         params = self.params
-        margin = _critical_value(alpha) * self.std_errors
+        margin = critical_value(alpha) * self.std_errors
 
         def limit(move: Series) -> Series:
             with np.errstate(over="ignore"):
@@ -191,7 +191,10 @@ class Fit:
         if params is self._params:
             return self._dated_model, self._assets
         model = self._problem.model(params)
-        return model, model.implied_assets(self._problem.equity)
+        return model, self._assets_at(model, params)
+
+    def _assets_at(self, model: Model, params: Values) -> Real:
+        return model.implied_assets(self._problem.equity)
 
     def _risk(self, measure: str, horizon: float, mu: Mu, params: Values) -> Real:
         if isinstance(mu, str):
@@ -205,21 +208,32 @@ class Fit:
         return getattr(model, measure)(assets, checked_number("horizon", horizon), drift)
 
     def _interval(self, quantity: Callable[[Values], Real], alpha: float) -> Array:
-        if self._covariance is None:
-            cause = self._failure or "only mle and mm have them, for what they estimate"
-            raise InputError(f"This fit has no standard errors, and so no intervals: {cause}.")
+        margin = critical_value(alpha) * np.sqrt(self._variance(quantity))
         centre = quantity(self._params)
-        slopes = []
-        for name, error in zip(self._estimated, np.sqrt(np.diag(self._covariance)), strict=True):
-            step = 1e-3 * (error if name == "mu" else min(error, self._params[name]))
-            up, down = (
-                quantity(self._params | {name: self._params[name] + move}) for move in (step, -step)
-            )
-            with np.errstate(invalid="ignore"):  # With no debt the distance is infinite.
-                slopes.append(np.where(up == down, 0.0, (up - down) / (2 * step)))
-        variance = np.einsum("it,ij,jt->t", slopes, self._covariance, slopes)
-        margin = _critical_value(alpha) * np.sqrt(variance)
         return np.array([centre - margin, centre + margin])
+
+    def _variance(self, quantity: Callable[[Values], Real]) -> Array:
+        if self._covariance is None:
+            cause = self._failure or "only likelihood methods have them, for what they estimate"
+            raise InputError(f"This fit has no standard errors, and so no intervals: {cause}.")
+        slopes = [
+            self._slope(quantity, name, *self._nudges(name, error))
+            for name, error in zip(self._estimated, np.sqrt(np.diag(self._covariance)), strict=True)
+        ]
+        return np.einsum("it,ij,jt->t", slopes, self._covariance, slopes)
+
+    def _nudges(self, name: str, error: float) -> tuple[float, float, float]:
+        """A value above the estimate and one below, and their gap in the covariance's units."""
+        value = self._params[name]
+        step = 1e-3 * (error if name == "mu" else min(error, value))
+        return value + step, value - step, 2 * step
+
+    def _slope(
+        self, quantity: Callable[[Values], Real], name: str, high: float, low: float, gap: float
+    ) -> Array:
+        up, down = (quantity(self._params | {name: value}) for value in (high, low))
+        with np.errstate(invalid="ignore"):  # With no debt the distance is infinite.
+            return np.where(up == down, 0.0, (up - down) / gap)
 
     def _series(self, values: Real, name: str) -> Series:
         return pd.Series(values, self.firm._index, name=name, copy=True)
@@ -228,7 +242,7 @@ class Fit:
         return pd.DataFrame(limits.T, self.firm._index, pd.Index(["lower", "upper"], name=name))
 
 
-def _critical_value(alpha: float) -> float:
+def critical_value(alpha: float) -> float:
     return float(-ndtri(checked_number("alpha", alpha, _LEVEL) / 2))
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from creditlib._brownian import bridge_survival
-from creditlib._checks import POSITIVE, Array, checked_count, checked_number
+from creditlib._checks import NOISE, POSITIVE, Array, checked_count, checked_number
 from creditlib._randomness import Seed, generator
 from creditlib.errors import InputError
 from creditlib.inputs.alignment import Series
@@ -122,6 +122,7 @@ def simulate_firm(
     periods: int = TRADING_DAYS,
     periods_per_year: float = TRADING_DAYS,
     mu: float | None = None,
+    noise: float = 0.0,
     survivor: bool = True,
     seed: Seed = None,
 ) -> SimulatedFirm:
@@ -130,13 +131,16 @@ def simulate_firm(
     With ``survivor``, a path that defaults is drawn again, as a sample of listed firms would
     leave it out. Otherwise the firm's prices end on the last date before its default.
 
+    Log equity has a normal error of standard deviation ``noise``, independent from day to day. It
+    is drawn after the path, so one seed gives the same assets at any noise.
+
     Returns a ``Firm`` that also has ``true_assets``, a Series.
 
     >>> import creditlib as cl
     >>> cl.simulate_firm(cl.Merton(sigma=0.3, debt=70, rate=0.03), mu=0.08, seed=1)
     <SimulatedFirm: 253 undated prices>
     """
-    random = generator(seed)
+    random, error = generator(seed), checked_number("noise", noise, *NOISE)
     for _ in range(_ATTEMPTS_AT_SURVIVAL):
         times, paths, default_time = simulate_assets(
             model, assets, periods=periods, periods_per_year=periods_per_year, mu=mu, seed=random
@@ -158,6 +162,8 @@ def simulate_firm(
             "on but its equity is worth nothing or less, and so has no price. Start from higher "
             "assets, or raise the barrier to where shareholders would put it."
         )
+    if error:
+        equity = equity * random.lognormal(0, error, len(equity))
     firm = SimulatedFirm(
         equity,
         debt=getattr(living, "debt", living.barrier),

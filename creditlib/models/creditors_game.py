@@ -12,6 +12,7 @@ from scipy.special import ndtr, ndtri
 from creditlib._checks import (
     FINITE,
     FRACTION,
+    NOISE,
     POSITIVE,
     RATE,
     VOLATILITY,
@@ -34,10 +35,7 @@ _RULES: dict[str, tuple[Rule, ...]] = {
         Rule(lambda x: (x > 0) & (x < 1), "it must be above 0 and below 1, such as 0.2 for 20%"),
     ),
     "sigma": VOLATILITY,
-    "noise": (
-        *POSITIVE,
-        Rule(lambda x: x < 1, "it looks like per cent. Give a fraction of assets, such as 0.02"),
-    ),
+    "noise": (*POSITIVE, *NOISE),
     "step": POSITIVE,
     "drift": RATE,
 }

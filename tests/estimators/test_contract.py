@@ -15,7 +15,7 @@ from creditlib.estimators.fitting import METHODS
 # The firm falls in the sample, so this method is a third too high on it, and rightly says so.
 pytestmark = pytest.mark.filterwarnings("ignore:volatility_restriction gives a sigma")
 
-GENERAL_METHODS = [method for method in METHODS if method != "mm"]
+GENERAL_METHODS = [method for method in METHODS if method not in ("mm", "particle")]
 PAIRS = [*itertools.product(EVERY_MODEL, GENERAL_METHODS), (cl.Forte, "mm")]
 
 every_method = pytest.mark.parametrize("method", GENERAL_METHODS)
@@ -52,6 +52,27 @@ def test_a_result_is_whole_and_consistent(model, method):
     assert pickle.loads(pickle.dumps(result)).summary() == result.summary()
     assert result.plot().lines[0].get_ydata() == pytest.approx(result.distance_to_default())
     plt.close()
+
+
+@pytest.mark.parametrize("model", EVERY_MODEL)
+def test_a_noisy_result_is_whole_and_free_of_the_unit(model):
+    firm, assume = simulated(model, periods=80, noise=0.03), EVERY_MODEL[model]
+    options = {"seed": 1, "particles": 100, "progress": False}
+    result = cl.fit(firm, model, "particle", assume=assume, **options)
+    assert result.converged
+    assert result.params.index.tolist() == ["sigma", "mu", "noise"]
+    assert np.isfinite(result.to_frame(2, mu=0.05)).all().all()
+    assert pickle.loads(pickle.dumps(result)).summary() == result.summary()
+    assert result.plot().lines[0].get_ydata() == pytest.approx(result.distance_to_default())
+    plt.close()
+    # The search may stop on another ripple of the likelihood, so this holds the parameters.
+    assume = assume | result.params.to_dict()
+    in_money = MONEY if model in WITH_DEBT else (*MONEY, "sigma", "mu")
+    assume = {name: value * 1e6 if name in in_money else value for name, value in assume.items()}
+    scaled = cl.Firm(firm.equity * 1e6, 70e6, 0.04)
+    again = cl.fit(scaled, model, "particle", assume=assume, **options)
+    assert again.loglik == pytest.approx(result.loglik, abs=1e-6)
+    assert again.assets.to_numpy() == pytest.approx(result.assets * 1e6, rel=1e-7)
 
 
 @pytest.mark.parametrize("model", [kind for kind in EVERY_MODEL if (kind, "mm") not in PAIRS])

@@ -8,7 +8,6 @@ from scipy.stats import norm
 
 import creditlib as cl
 from creditlib import passage
-from creditlib.estimators.fitting import METHODS
 
 FAMILY = [cl.Leland, cl.LelandToft, cl.LelandJump, cl.EricssonReneby]
 
@@ -35,7 +34,7 @@ def test_the_likelihood_follows_the_barrier(kind, sigma):
     assert result.loglik == pytest.approx(expected, abs=1e-3)
 
 
-@pytest.mark.parametrize("method", [method for method in METHODS if method != "mm"])
+@pytest.mark.parametrize("method", ["proxy", "volatility_restriction", "kmv", "mle"])
 def test_sigma_is_found_when_jumps_make_up_nearly_all_of_it(method):
     assume = EVERY_MODEL[cl.LelandJump] | {"jump_intensity": 0.06, "jump_loss": 1}
     firm = cl.simulate_firm(example(cl.LelandJump, **assume), 300, seed=1)

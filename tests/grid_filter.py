@@ -1,0 +1,66 @@
+"""The exact likelihood of noisy prices, by summing over a fine grid of the state.
+
+It prices equity forwards and never inverts it, so it shares nothing with the filters but the model.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.stats import norm
+
+import creditlib as cl
+from creditlib import passage
+
+
+class Exact(NamedTuple):
+    loglik: float
+    filtered: np.ndarray
+    smoothed: np.ndarray
+    """Each has rows for the mean of the state and its standard deviation."""
+
+
+def grid_filter(firm, model, mu, noise, survivorship=True, points=301):
+    """For a model whose fields are numbers, and that has no jumps."""
+    in_money = isinstance(model, cl.AssetSurplus)
+    to_state, to_assets = (np.array, np.array) if in_money else (np.log, np.exp)
+    drift = mu if in_money else mu - getattr(model, "payout", 0) - model.sigma**2 / 2
+    conditioned = survivorship and model.first_passage
+    prices, times = firm.equity.to_numpy(), firm.times
+    starts = [0, *firm.equity.index.get_indexer(firm.breaks)]
+    ends = dict(zip(starts, [*np.array(starts[1:]) - 1, len(prices) - 1], strict=True))
+
+    reach = model.implied_assets(np.outer(prices, np.exp([-8 * noise, 8 * noise])))
+    grids = np.linspace(*to_state(reach).T, points, axis=1)
+    loglik, filtered, steps = 0.0, [], {}
+    for date, grid in enumerate(grids):
+        assets = to_assets(grid)
+        log_equity = np.log(model.equity_value(assets))
+        above = grid - to_state(model.barrier) if conditioned else None
+        if date in starts:
+            prior = np.gradient(log_equity, edge_order=2)
+            if conditioned:
+                ratio, years = np.exp(above / model.sigma), times[ends[date]] - times[date]
+                growth = drift / model.sigma + 0.5
+                prior = prior / (1 - passage.probability(ratio, 1, years, drift=growth, sigma=1))
+        else:
+            step, before = times[date] - times[date - 1], grids[date - 1][:, None]
+            moves = norm.pdf(grid, before + drift * step, model.sigma * np.sqrt(step))
+            if conditioned:
+                was_above = before - to_state(model.barrier)
+                moves = moves * -np.expm1(-2 * was_above * above / (model.sigma**2 * step))
+            steps[date] = moves * (grid[1] - grid[0])
+            prior = filtered[-1] @ steps[date]
+        joint = prior * norm.pdf(np.log(prices[date]), log_equity, noise)
+        loglik += np.log(joint.sum())
+        filtered.append(joint / joint.sum())
+
+    smoothed = list(filtered)
+    for date in sorted(steps, reverse=True):
+        predicted = np.maximum(filtered[date - 1] @ steps[date], 1e-300)
+        smoothed[date - 1] = filtered[date - 1] * (steps[date] @ (smoothed[date] / predicted))
+
+    def moments(weights):
+        mean = np.sum(weights * grids, axis=1)
+        return np.array([mean, np.sqrt(np.sum(weights * (grids - mean[:, None]) ** 2, axis=1))])
+
+    return Exact(loglik, moments(np.array(filtered)), moments(np.array(smoothed)))
