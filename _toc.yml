@@ -15,6 +15,7 @@ parts:
       - file: book/estimation/09-kmv
       - file: book/estimation/10-maximum-likelihood
       - file: book/estimation/11-default-barrier
+      - file: book/estimation/12-particle-filter
   - caption: Exercises
     chapters:
       - glob: book/exercises/*

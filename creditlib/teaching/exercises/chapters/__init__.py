@@ -10,6 +10,7 @@ from creditlib.teaching.exercises.chapters import (
     leland,
     maximum_likelihood,
     merton,
+    particle_filter,
     volatility_restriction,
 )
 
@@ -24,6 +25,7 @@ CHAPTERS = {
     "09-kmv": kmv.EXERCISES,
     "10-maximum-likelihood": maximum_likelihood.EXERCISES,
     "11-default-barrier": default_barrier.EXERCISES,
+    "12-particle-filter": particle_filter.EXERCISES,
 }
 
 EXERCISES = {exercise.id: exercise for chapter in CHAPTERS.values() for exercise in chapter}
