@@ -3,14 +3,18 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from creditlib.errors import InputError
 from creditlib.estimators.mle import mle
 from creditlib.estimators.moves import Moves
+from creditlib.estimators.noisy_result import NoisyFit
 from creditlib.estimators.result import Fit
 from creditlib.estimators.surface import Surface
 
 # How far the log-likelihood may drop within a 95% interval.
 _NOT_REJECTED = 1.92
+_ONE_SIDED_5_PER_CENT = 1.645
 _FAR_BELOW = 0.01
 _WIDE_VOL_RATIO = 2.0
 _ANOTHER_ROOT = 1.3
@@ -23,7 +27,7 @@ def doubts(fit: Fit, survivorship: bool) -> list[str]:
         return list(_lower_sigma(fit))
     if fit.method == "mle":
         return [*_wrong_volatility(fit), *_flat_fields(fit, survivorship)]
-    return []
+    return list(_noise_without_reversal(fit)) if isinstance(fit, NoisyFit) else []
 
 
 def _lower_sigma(fit: Fit) -> Iterator[str]:
@@ -68,3 +72,22 @@ def _flat_fields(fit: Fit, survivorship: bool) -> Iterator[str]:
                 f"The prices hardly identify {name}: at {value:.2g} the log-likelihood is only "
                 f"{drop:.2f} lower. Its interval is too narrow. Use profile_likelihood."
             )
+
+
+def _noise_without_reversal(fit: NoisyFit) -> Iterator[str]:
+    """Noise can also stand in for variance that does not rise with leverage as the model says."""
+    if "noise" not in fit._estimated or fit.noise_test().p_value > 0.05:
+        return
+    returns = fit._problem.changes(np.log(fit._problem.equity))
+    returns -= returns.mean()
+    reversals = -returns[1:] * returns[:-1]
+    seen, margin = (
+        reversals.mean(),
+        _ONE_SIDED_5_PER_CENT * reversals.std() / math.sqrt(len(reversals)),
+    )
+    if seen < min(margin, fit._params["noise"] ** 2 - margin):
+        yield (
+            f"The noise is put at {fit._params['noise']:.2g}, but returns do not reverse as that "
+            "would make them. It is more likely a change in volatility that the model lacks. Try a "
+            "shorter sample."
+        )

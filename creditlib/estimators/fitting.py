@@ -83,9 +83,10 @@ def fit(
         It takes ``survivorship`` too.
     ``"particle"``
         Maximum likelihood when log equity has a normal error, of standard deviation ``noise``, by
-        Duan and Fulop's filter with ``particles`` (400) particles. It starts from ``mle``, and
-        takes its ``start`` and ``survivorship``. A long fit shows a progress bar, unless
-        ``progress=False``. It returns a ``NoisyFit``.
+        Duan and Fulop's filter. It uses 400 ``particles``, and up to 6,400 if fresh draws move the
+        log-likelihood by more than 0.25. If they still do, or do at a number that you give, it has
+        not converged. It starts from ``mle``, and takes its ``start`` and ``survivorship``. A long
+        fit shows a progress bar, unless ``progress=False``. It returns a ``NoisyFit``.
 
     Every historical volatility divides by the number of returns, and leaves out the breaks. A firm
     with prices has had no fatal jump, so under ``LelandJump`` every method measures the volatility

@@ -68,10 +68,10 @@ class NoisyFit(Fit):
             failure=peak.failure,
             notes=notes,
         )
-        if "noise" in self._estimated:
-            self._notes += (
-                f"The test of no noise has a p-value of {self.noise_test().p_value:.2g}.",
-            )
+        if self.converged and "noise" in self._estimated:
+            p_value = self.noise_test().p_value
+            shown = f"of {p_value:.2g}" if p_value > 1e-4 else "below 0.0001"
+            self._notes += (f"The test of no noise has a p-value {shown}.",)
 
     @property
     def std_errors(self) -> Series:
@@ -90,7 +90,8 @@ class NoisyFit(Fit):
         r"""The likelihood-ratio test of no noise, as the named tuple ``(statistic, p_value)``.
 
         Noise cannot be negative, so with none its estimate is zero half of the time. The p-value
-        is therefore half that of :math:`\chi^2_1`, or 1 if the statistic is zero.
+        is therefore half that of :math:`\chi^2_1`, or 1 if the statistic is zero. The test can
+        mistake a fault in the model, or in what was assumed, for noise.
         """
         if "noise" not in self._estimated:
             raise InputError("noise was assumed. To test it, fit again and leave it out of assume.")

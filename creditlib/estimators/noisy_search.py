@@ -15,6 +15,7 @@ from creditlib.estimators.problem import Problem, Values
 _HIGHEST_NOISE = 0.5
 # These three are in the rough standard errors of `_Coordinates`.
 _FIRST_RADIUS, _LAST_RADIUS, _LEAST_ROOM = 1.0, 5e-3, 0.3
+_MOST_SEARCHES, _NO_GAIN = 10, 0.02
 _REFUSED = 1e9
 
 
@@ -94,8 +95,6 @@ def rough_start(problem: Problem, exact: Values) -> dict[str, float]:
 def maximise(
     problem: Problem, loglik: Callable[[Values], float], start: Values, progress: bool
 ) -> Peak:
-    from scipy.optimize import minimize
-
     at_start = loglik(start)  # Here a refusal is the user's to see, not a dead end.
     coordinates = _Coordinates(problem, start)
     if not coordinates.names:
@@ -111,26 +110,41 @@ def maximise(
                 return -math.inf
 
         bounds = coordinates.bounds()
+        point, settled = _climb(lambda at: height(at) - at_start, bounds)
+        covariance, failure = _covariance(height, point, bounds[:, 0])
+
+    params = coordinates.params(point)
+    if np.any(point <= bounds[:, 0] + 1e-9):
+        params["noise"] = 0.0
+    if np.any(point >= bounds[:, 1] - 1e-9):
+        covariance, failure = None, f"the noise ran to its bound of {_HIGHEST_NOISE}"
+    elif not settled:
+        covariance, failure = None, "the search stopped short of the likelihood's peak"
+    if covariance is not None:
+        slopes = coordinates.slopes(point)
+        covariance = slopes @ covariance @ slopes.T
+    return Peak(params, loglik(params), covariance, failure)
+
+
+def _climb(height: Callable[[Array], float], bounds: Array) -> tuple[Array, bool]:
+    """A search can stall on a ripple, so it starts afresh until that gains nothing."""
+    from scipy.optimize import minimize
+
+    point, depth = np.zeros(len(bounds)), math.inf
+    for _ in range(_MOST_SEARCHES):
         found = minimize(
-            lambda point: min(at_start - height(point), _REFUSED),
-            np.zeros(len(bounds)),
+            lambda at: min(-height(at), _REFUSED),
+            point,
             method="COBYQA",
             bounds=bounds,
             options={"initial_tr_radius": _FIRST_RADIUS, "final_tr_radius": _LAST_RADIUS},
         )
-        covariance, failure = _covariance(height, found.x, bounds[:, 0])
-
-    params = coordinates.params(found.x)
-    if np.any(found.x <= bounds[:, 0] + 1e-9):
-        params["noise"] = 0.0
-    if np.any(found.x >= bounds[:, 1] - 1e-9):
-        covariance, failure = None, f"the noise ran to its bound of {_HIGHEST_NOISE}"
-    elif not found.success:
-        covariance, failure = None, "the search stopped short of the likelihood's peak"
-    if covariance is not None:
-        slopes = coordinates.slopes(found.x)
-        covariance = slopes @ covariance @ slopes.T
-    return Peak(params, loglik(params), covariance, failure)
+        gain = depth - found.fun
+        if gain > 0:
+            point, depth = found.x, found.fun
+        if gain < _NO_GAIN:
+            return point, True
+    return point, False
 
 
 def _covariance(
@@ -145,5 +159,5 @@ def _covariance(
     top, moves = height(centre), np.diag(trial := np.minimum(1, room))
     drops = np.array([2 * top - height(centre + move) - height(centre - move) for move in moves])
     steps = np.minimum(np.clip(np.nan_to_num(drops) / trial**2, 0.25, 1e4) ** -0.5, room)
-    # Over such steps a skew looks like a slope, so the optimiser alone says if it reached the top.
+    # Over such steps a skew looks like a slope, so `_climb` alone says if it reached the top.
     return covariance_at_peak(height, centre, steps, shortfall=math.inf)

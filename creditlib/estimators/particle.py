@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,11 @@ from creditlib.estimators.problem import Problem, Values
 from creditlib.estimators.state_space import describe
 
 _FEWEST_PARTICLES = 16
+_USUAL_COUNTS = (400, 1600, 6400)
+# Unless the user asks for them, more particles are not tried past this many over all dates.
+_MOST_CELLS = 4_000_000
+_CHECKS = 3
+_TOLERABLE_ERROR = 0.25
 
 
 @dataclass(frozen=True)
@@ -42,20 +48,32 @@ def particle(
     problem: Problem,
     *,
     seed: Seed = None,
-    particles: int = 400,
+    particles: int | None = None,
     survivorship: bool = True,
     start: float | Values | None = None,
     progress: bool = True,
 ) -> NoisyFit:
-    if (count := checked_count("particles", particles)) < _FEWEST_PARTICLES:
-        raise InputError(f"particles is {count}. Give at least {_FEWEST_PARTICLES}.")
-    draws = draw(len(problem.equity), count, generator(seed))
+    counts, random, dates = _counts(problem, particles), generator(seed), len(problem.equity)
     exact = mle(problem.without("noise"), survivorship=survivorship, start=start)
+    first_guess = rough_start(problem, exact._params)
 
-    def loglik(params: Values) -> float:
+    def loglik(draws: Draws, params: Values) -> float:
         return run_filter(describe(problem, params, survivorship), draws).loglik
 
-    peak = maximise(problem, loglik, rough_start(problem, exact._params), progress)
+    for count in counts:
+        draws = draw(dates, count, random)
+        peak = maximise(problem, partial(loglik, draws), first_guess, progress)
+        # Fresh draws, and more of them, show both the scatter and the bias of the ones just used.
+        others = [loglik(draw(dates, 2 * count, random), peak.params) for _ in range(_CHECKS)]
+        error = math.dist(others, [peak.loglik] * _CHECKS) / math.sqrt(_CHECKS)
+        if error <= _TOLERABLE_ERROR:
+            break
+    else:
+        failure = (
+            f"with {count:,} particles the log-likelihood has a simulation error of {error:.2g}. "
+            "Look for a wrong price or assumption, or raise particles"
+        )
+        peak = peak._replace(covariance=None, failure=failure)
     return NoisyFit(
         problem,
         "particle",
@@ -64,3 +82,12 @@ def particle(
         loglik_without_noise=exact.loglik,
         notes=[*exact._notes, f"The filter has {count:,} particles."],
     )
+
+
+def _counts(problem: Problem, particles: int | None) -> list[int]:
+    if particles is None:
+        first, *more = _USUAL_COUNTS
+        return [first, *(count for count in more if count * len(problem.equity) <= _MOST_CELLS)]
+    if (count := checked_count("particles", particles)) < _FEWEST_PARTICLES:
+        raise InputError(f"particles is {count}. Give at least {_FEWEST_PARTICLES}.")
+    return [count]

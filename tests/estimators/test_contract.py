@@ -57,7 +57,7 @@ def test_a_result_is_whole_and_consistent(model, method):
 @pytest.mark.parametrize("model", EVERY_MODEL)
 def test_a_noisy_result_is_whole_and_free_of_the_unit(model):
     firm, assume = simulated(model, periods=80, noise=0.03), EVERY_MODEL[model]
-    options = {"seed": 1, "particles": 100, "progress": False}
+    options = {"seed": 1, "particles": 400, "progress": False}
     result = cl.fit(firm, model, "particle", assume=assume, **options)
     assert result.converged
     assert result.params.index.tolist() == ["sigma", "mu", "noise"]

@@ -198,6 +198,41 @@ def test_a_field_can_be_freed():
     assert known.loglik - 0.01 < free.loglik < known.loglik + 4
 
 
+def test_large_noise_gets_more_particles_and_the_exact_peak():
+    firm = cl.simulate_firm(MERTON, 140, periods=120, mu=0.08, noise=0.25, seed=1)
+    result = fit(firm, assume={"mu": 0.08, "noise": 0.25})
+    sigmas = np.arange(0.1, 0.5, 0.02)
+    exact = [
+        grid_filter(firm, dataclasses.replace(MERTON, sigma=x), 0.08, 0.25).loglik for x in sigmas
+    ]
+    assert "400 particles" not in result.summary().replace(",400", "")
+    assert abs(result.params["sigma"] - sigmas[np.argmax(exact)]) < result.std_errors["sigma"] / 2
+
+
+def test_the_search_does_not_stall_on_a_ripple():
+    firm = cl.simulate_firm(MERTON, 140, mu=0.08, noise=0.3, seed=1)
+    result = fit(firm)
+    sigma, mu, noise = result.params
+    exact = [
+        grid_filter(firm, dataclasses.replace(MERTON, sigma=x), mu, noise).loglik
+        for x in (sigma, 0.15, 0.2, 0.25, 0.35)
+    ]
+    assert exact[0] > max(exact) - 0.3
+
+
+def test_a_likelihood_that_cannot_be_simulated_well_is_not_converged():
+    equity = cl.simulate_firm(MERTON, 140, mu=0.08, noise=0.02, seed=3).equity
+    equity.iloc[100] *= 2
+    with pytest.warns(cl.ConvergenceWarning, match="simulation error.*wrong price"):
+        result = fit(cl.Firm(equity, 70, 0.03), particles=400)
+    assert result.std_errors.isna().all()
+
+
+def test_noise_that_makes_no_reversal_is_doubted():
+    with pytest.warns(cl.InputWarning, match="returns do not reverse"):
+        fit(cl.datasets.load_firm("amd")["2013":"2017"])
+
+
 def test_a_long_fit_shows_progress(monkeypatch, capsys):
     monkeypatch.setattr(_progress, "_PATIENCE", 0)
     firm = cl.simulate_firm(MERTON, periods=40, noise=0.03, seed=8)

@@ -126,6 +126,9 @@ EXERCISES = (
         hint="twice the gain is the statistic; with no gain, every sample does at least as well",
         slips={
             "that is the usual p-value; on the boundary it is halved": partial(_p_value, share=1),
+            "with no gain the p-value is 1, and not a half": (
+                lambda *peaks: min(_p_value(*peaks), 0.5)
+            ),
             "the statistic is twice the gain in log-likelihood": partial(_p_value, factor=1),
         },
     ),
