@@ -19,13 +19,19 @@ any one unit.
 
 from creditlib import datasets, passage, plotting, studies
 from creditlib.errors import ConvergenceWarning, InputError, InputWarning
+from creditlib.estimators.chains import geweke, raftery_lewis
 from creditlib.estimators.fitting import fit
+from creditlib.estimators.joint_mle import JointFit
+from creditlib.estimators.mcmc_result import McmcFit
 from creditlib.estimators.noisy_result import NoisyFit
 from creditlib.estimators.profile import profile_likelihood
+from creditlib.estimators.ratio_test import likelihood_ratio_test
 from creditlib.estimators.result import Fit
+from creditlib.estimators.smle import SmleFit
 from creditlib.estimators.volatility_restriction import solve_assets
 from creditlib.inputs.dividends import simulate_dividends
 from creditlib.inputs.firm import Firm
+from creditlib.inputs.quotes import BondQuotes
 from creditlib.inputs.simulation import simulate_assets, simulate_firm
 from creditlib.models.asset_surplus import AssetSurplus
 from creditlib.models.barrier_choice import optimal_barrier_ratio
@@ -53,6 +59,7 @@ __all__ = [
     "AssetSurplus",
     "BlackCox",
     "Bond",
+    "BondQuotes",
     "ConvergenceWarning",
     "CoordinationFailure",
     "CreditorsGame",
@@ -62,22 +69,28 @@ __all__ = [
     "Forte",
     "InputError",
     "InputWarning",
+    "JointFit",
     "Leland",
     "LelandJump",
     "LelandToft",
+    "McmcFit",
     "Merton",
     "Model",
     "NoisyFit",
+    "SmleFit",
     "at_leverage",
     "datasets",
     "debt_capacity",
     "fit",
+    "geweke",
+    "likelihood_ratio_test",
     "optimal_barrier_ratio",
     "optimal_leverage",
     "par_coupon",
     "passage",
     "plotting",
     "profile_likelihood",
+    "raftery_lewis",
     "simulate_assets",
     "simulate_dividends",
     "simulate_firm",

@@ -97,3 +97,8 @@ def compile_loop(loop: Function, variant: str = "") -> Function:
         return numba.njit(cache=True, error_model="numpy")(loop)
     except RuntimeError:  # No folder is writable, so there is nowhere to cache.
         return numba.njit(error_model="numpy")(loop)
+
+
+@functools.cache
+def compiled(loop: Callable[..., Any]) -> Callable[..., Any]:
+    return compile_loop(loop)

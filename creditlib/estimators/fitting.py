@@ -2,7 +2,7 @@
 
 import dataclasses
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,30 +10,13 @@ import numpy as np
 from creditlib._randomness import Seed
 from creditlib.errors import ConvergenceWarning, InputError, warn
 from creditlib.estimators.doubts import doubts
-from creditlib.estimators.kmv import kmv
-from creditlib.estimators.mle import mle
-from creditlib.estimators.mm import mm
-from creditlib.estimators.particle import particle
-from creditlib.estimators.problem import Problem
-from creditlib.estimators.proxy import proxy
+from creditlib.estimators.methods import METHODS
+from creditlib.estimators.problem import Extras, Problem, noise_of
 from creditlib.estimators.result import Fit
-from creditlib.estimators.volatility_restriction import volatility_restriction
 from creditlib.inputs.alignment import place
 from creditlib.inputs.firm import Firm
 from creditlib.models import MODELS
 from creditlib.models.base import Model
-
-METHODS: dict[str, Callable[..., Fit]] = {
-    "proxy": proxy,
-    "volatility_restriction": volatility_restriction,
-    "kmv": kmv,
-    "mle": mle,
-    "mm": mm,
-    "particle": particle,
-}
-_CAN_FREE_FIELDS = ("mle", "mm", "particle")
-_ALLOW_NOISE = ("particle",)
-_ALWAYS_FREED = {"mm": "barrier_ratio"}
 
 
 def fit(
@@ -87,6 +70,31 @@ def fit(
         log-likelihood by more than 0.25. If they still do, or do at a number that you give, it has
         not converged. It starts from ``mle``, and takes its ``start`` and ``survivorship``. A long
         fit shows a progress bar, unless ``progress=False``. It returns a ``NoisyFit``.
+    ``"mcmc"``
+        The posterior of ``sigma``, ``mu``, ``noise`` and the whole path. It runs 4 ``chains`` of
+        1,000 ``draws`` after a warm-up, and goes on to 4,000 if they have not mixed: R-hat below
+        1.01, and 400 effective draws in both the bulk and the tails. If they still have not, or
+        have not at a number that you give, it has not converged. The priors are flat for ``sigma``
+        and for ``noise`` up to 0.5, and standard normal for ``mu``. ``priors`` replaces any of
+        them, with a dict of SciPy distributions, or all, with ``"sima"`` for those of Sima and
+        Sima (2011). For ``Leland``, ``noise_form="sima"`` puts the error in the log of equity plus
+        riskless debt less the tax shield. It takes ``start``, ``survivorship`` and ``progress``,
+        and returns an ``McmcFit``.
+    ``"smle"``
+        Bruche's simulated maximum likelihood, for equity and all the firm's bonds. Log equity has
+        an error of size ``noise``, and the log price of a bond named ``notes`` one of size
+        ``noise_notes``. It uses 200 importance ``draws``, and up to 3,200 by the rule of
+        ``particle``. ``draws=0`` takes the Gaussian approximation as it is. It takes ``start``,
+        ``survivorship`` and ``progress``, and returns an ``SmleFit``.
+    ``"yield_curve"``
+        Least squares for ``assets`` and ``sigma`` on one day's yields, with no use of equity. The
+        day is the last within ``date`` that has two quotes, or one if sigma is assumed. The result
+        covers that day alone. With quotes to spare it has standard errors, and Student intervals.
+    ``"joint_mle"``
+        The likelihood of exact equity and of yields. A yield is the model's, plus a non-default
+        spread, plus an error of size ``noise_notes``. The spread is a ``constant``, unless
+        ``constant=False``, plus a coefficient times each column of ``covariates``. All bonds share
+        it. It takes the options of ``mle``, and returns a ``JointFit``.
 
     Every historical volatility divides by the number of returns, and leaves out the breaks. A firm
     with prices has had no fatal jump, so under ``LelandJump`` every method measures the volatility
@@ -101,24 +109,28 @@ def fit(
         assume: Values for the model's fields, each a number, a dated Series or a function of the
             firm. A field not given here comes from the firm (``debt``, ``rate`` and ``coupon``),
             or else is the class's default. A number for ``maturity`` is the same on every date.
-            A number for ``sigma``, ``mu`` or ``noise`` holds it fixed.
-        estimate: Further fields to estimate, such as ``("covenant",)``. ``mle`` and
-            ``particle`` can. ``mm`` always estimates ``barrier_ratio``, and nothing else.
-        seed: The only source of randomness, for ``particle``. The other methods have none.
+            A number for ``sigma``, ``mu``, a noise or a coefficient holds it fixed, and
+            ``bond_noise`` stands for the noise of every bond.
+        estimate: Further fields to estimate, such as ``("covenant",)``. ``mle``,
+            ``particle``, ``smle`` and ``joint_mle`` can. ``mm`` always estimates
+            ``barrier_ratio``, and nothing else.
+        seed: The only source of randomness, for ``particle``, ``mcmc`` and ``smle``.
         **options: The method's own.
     """
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
     check_options(method, options)
-    if noisy := method in _ALLOW_NOISE:
+    chosen = METHODS[method]
+    if "seed" in inspect.signature(chosen.run).parameters:
         options["seed"] = seed
-    problem = pose(firm, model, assume, estimate, _ALWAYS_FREED.get(method), noisy=noisy)
-    if problem.freed and method not in _CAN_FREE_FIELDS:
+    extras = chosen.extras(firm, options) if isinstance(firm, Firm) else {}
+    problem = pose(firm, model, assume, estimate, chosen.always_frees, extras)
+    if problem.freed and chosen.frees_no_field:
         raise InputError(
-            f"{method} cannot estimate {', '.join(problem.freed)}: its equations are used up on "
-            "assets and sigma. Use method='mle', or give a value in assume."
+            f"{method} cannot estimate {', '.join(problem.freed)}: {chosen.frees_no_field}. Use "
+            "method='mle', or give a value in assume."
         )
-    result = METHODS[method](problem, **options)
+    result = chosen.run(problem, **options)
     if not result.converged:
         warn(f"{method} did not converge: {result._failure}.", ConvergenceWarning)
     _warn_of_default(result)
@@ -134,8 +146,7 @@ def pose(
     assume: Mapping[str, Any] | None,
     estimate: Iterable[str],
     also_free: str | None = None,
-    *,
-    noisy: bool = False,
+    extras: Extras | None = None,
 ) -> Problem:
     if not isinstance(firm, Firm):
         raise InputError(
@@ -158,7 +169,11 @@ def pose(
                 "with method='mle'."
             )
         names.append(also_free)
-    return Problem(firm, kind, assume, names, noisy=noisy)
+    extras = extras or {}
+    if "bond_noise" in assume and (noises := extras.keys() & map(noise_of, firm._issues)):
+        others = {name: x for name, x in assume.items() if name != "bond_noise"}
+        assume = dict.fromkeys(sorted(noises), assume["bond_noise"]) | others
+    return Problem(firm, kind, assume, names, extras)
 
 
 def _warn_of_default(result: Fit) -> None:
@@ -189,7 +204,7 @@ def _model_class(model: str | type[Model]) -> type[Model]:
 def check_options(method: str, options: Mapping[str, Any]) -> None:
     if not options:
         return
-    _, *accepted = inspect.signature(METHODS[method]).parameters
+    _, *accepted = inspect.signature(METHODS[method].run).parameters
     if unknown := [name for name in options if name not in accepted]:
         raise InputError(
             f"{method} has no option {unknown[0]!r}. It takes {', '.join(accepted)}. "

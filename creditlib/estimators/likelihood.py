@@ -67,6 +67,7 @@ class Likelihood:
 
     def __init__(self, problem: Problem, model: Model, survivorship: bool) -> None:
         assets = np.asarray(model.implied_assets(problem.equity))
+        self.model, self.assets = model, assets
         self._moves = Moves.of_assets(problem, model, assets)
         elasticity = model._law(0.0).assets_slope(assets) * model.delta(assets) / problem.equity
         with np.errstate(divide="ignore", invalid="ignore"):  # Such a model gets no likelihood.

@@ -18,36 +18,13 @@ from creditlib.estimators.surface import Surface
 _FIRST_STRIDE = 0.03
 _SIMPLEX_SIDE = 0.1
 _RELATIVE_STEP = 1e-3
-_MU_STEP_IN_STANDARD_ERRORS = 0.05
+STEP_IN_STANDARD_ERRORS = 0.05
 
 
 def mle(problem: Problem, *, survivorship: bool = True, start: float | Values | None = None) -> Fit:
-    problem.require_variation()
     surface = Surface(problem, survivorship)
-    starts = _starts(problem, start)
-    surface.at(starts[0] | problem.held)  # Here a refusal is the user's to see, not a dead end.
-
-    foothills: list[Values] = [*starts]
-    if problem.model_class.first_passage and "sigma" not in problem.held:
-        foothills = [x for each in starts for x in surface.foothills(each)]
-    params = max((_climb_from(problem, surface, x) for x in foothills), key=surface)
-    if "mu" not in params:
-        params["mu"] = surface.at(params).best_mu()
-    params = {name: params[name] for name in ("sigma", "mu", *problem.freed)}
-
-    steps = {name: _RELATIVE_STEP * abs(value) for name, value in params.items()}
-    vol = problem.vol_of(params["sigma"], params)
-    steps["sigma"] = _RELATIVE_STEP * vol**2 / params["sigma"]  # Moves vol by that fraction.
-    steps["mu"] = _MU_STEP_IN_STANDARD_ERRORS * vol / math.sqrt(problem.steps.sum())
-    steps = {name: step for name, step in steps.items() if name not in problem.held}
-    covariance, failure = None, None
-    if steps:
-        covariance, failure = covariance_at_peak(
-            lambda point: surface(params | dict(zip(steps, point.tolist(), strict=True))),
-            np.array([params[name] for name in steps]),
-            np.array(list(steps.values())),
-        )
-    conditioned = survivorship and problem.model_class.first_passage
+    params = summit(problem, surface, start, scan=problem.model_class.first_passage)
+    covariance, failure = curvature(problem, surface, params, curvature_steps(problem, params))
     return Fit(
         problem,
         "mle",
@@ -55,7 +32,48 @@ def mle(problem: Problem, *, survivorship: bool = True, start: float | Values | 
         covariance=covariance,
         loglik=surface(params),
         failure=failure,
-        notes=[f"The likelihood is {'' if conditioned else 'not '}conditioned on survival."],
+        notes=[survival_note(problem, survivorship)],
+    )
+
+
+def survival_note(problem: Problem, survivorship: bool) -> str:
+    conditioned = survivorship and problem.model_class.first_passage
+    return f"The likelihood is {'' if conditioned else 'not '}conditioned on survival."
+
+
+def summit(
+    problem: Problem, surface: Surface, start: float | Values | None, *, scan: bool
+) -> dict[str, float]:
+    """`sigma`, `mu` and the freed fields at the highest peak that is found."""
+    problem.require_variation()
+    starts = _starts(problem, start)
+    surface.check(starts[0] | problem.held)
+    foothills: list[Values] = [*starts]
+    if scan and "sigma" not in problem.held:
+        foothills = [x for each in starts for x in surface.foothills(each)]
+    params = max((_climb_from(problem, surface, x) for x in foothills), key=surface)
+    if "mu" not in params:
+        params["mu"] = surface.at(params).best_mu()
+    return {name: params[name] for name in ("sigma", "mu", *problem.freed)}
+
+
+def curvature_steps(problem: Problem, params: Values) -> dict[str, float]:
+    steps = {name: _RELATIVE_STEP * abs(value) for name, value in params.items()}
+    vol = problem.vol_of(params["sigma"], params)
+    steps["sigma"] = _RELATIVE_STEP * vol**2 / params["sigma"]  # Moves vol by that fraction.
+    steps["mu"] = STEP_IN_STANDARD_ERRORS * vol / math.sqrt(problem.steps.sum())
+    return steps
+
+
+def curvature(
+    problem: Problem, surface: Surface, params: Values, steps: Values
+) -> tuple[Array | None, str | None]:
+    if not (free := [name for name in params if name not in problem.held]):
+        return None, None
+    return covariance_at_peak(
+        lambda point: surface({**params, **dict(zip(free, point.tolist(), strict=True))}),
+        np.array([params[name] for name in free]),
+        np.array([steps[name] for name in free]),
     )
 
 

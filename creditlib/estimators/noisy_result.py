@@ -6,12 +6,12 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
 
 from creditlib._checks import Array, Real
 from creditlib.errors import InputError
 from creditlib.estimators.noisy_search import Peak
-from creditlib.estimators.problem import Problem, Values
+from creditlib.estimators.problem import Problem, Values, noise_of
+from creditlib.estimators.ratio_test import p_value_of
 from creditlib.estimators.result import Fit, critical_value
 from creditlib.inputs.alignment import Series
 from creditlib.models.base import Model
@@ -42,8 +42,8 @@ class NoisyFit(Fit):
     ``assets`` and the risk measures are smoothed: each date's uses all the prices, later ones too.
     Their intervals allow both for error in the parameters and for doubt about the day's assets.
 
-    The interval for ``noise`` is symmetric in its square, and stops at zero. An estimate of zero
-    is a proper answer: it has an upper limit, and no standard error.
+    The interval for a noise stops at zero. An estimate of zero is a proper answer: it has an upper
+    limit, and no standard error.
     """
 
     def __init__(
@@ -57,6 +57,7 @@ class NoisyFit(Fit):
         notes: Sequence[str],
     ) -> None:
         self._tracker, self._loglik_without_noise = tracker, loglik_without_noise
+        self._cushions = peak.cushions
         self._beliefs: dict[tuple[float, ...], Belief] = {}
         super().__init__(
             problem,
@@ -75,15 +76,18 @@ class NoisyFit(Fit):
 
     @property
     def std_errors(self) -> Series:
-        errors, noise = super().std_errors, self._params["noise"]
-        errors["noise"] = errors["noise"] / (2 * noise) if noise else math.nan
+        errors = super().std_errors
+        for name in self._cushions:
+            errors[name] = errors[name] / (2 * noise) if (noise := self._params[name]) else math.nan
         return errors
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         limits = super().conf_int(alpha)
-        margin = critical_value(alpha) * super().std_errors["noise"]
-        variances = self._params["noise"] ** 2 + np.array([-margin, margin])
-        limits.loc["noise"] = np.sqrt(np.maximum(variances, 0))
+        # Symmetric in the coordinate of the search, in which the likelihood is near a parabola.
+        for name, cushion in self._cushions.items():
+            padded = self._params[name] ** 2 + cushion
+            margin = critical_value(alpha) * super().std_errors[name] / padded
+            limits.loc[name] = np.sqrt(np.maximum(padded * np.exp([-margin, margin]) - cushion, 0))
         return limits
 
     def noise_test(self) -> NoiseTest:
@@ -97,7 +101,7 @@ class NoisyFit(Fit):
             raise InputError("noise was assumed. To test it, fit again and leave it out of assume.")
         gain = self.loglik - self._loglik_without_noise
         statistic = 2 * max(gain, 0.0) if self._params["noise"] else 0.0
-        return NoiseTest(statistic, float(chdtrc(1, statistic)) / 2 if statistic else 1.0)
+        return NoiseTest(statistic, p_value_of(statistic, 1, on_boundary=True))
 
     def filtered_assets(self, alpha: float = 0.05) -> pd.DataFrame:
         """``assets`` given the prices up to each date, with ``lower`` and ``upper`` limits.
@@ -121,10 +125,13 @@ class NoisyFit(Fit):
         return self._problem.law.assets(mean + params.get(_SHIFT, 0.0) * deviation)
 
     def _nudges(self, name: str, error: float) -> tuple[float, float, float]:
-        if name != "noise":
+        if name not in self._cushions:
             return super()._nudges(name, error)
-        noise, step = self._params["noise"], 0.01 * error
+        noise, step = self._params[name], 0.01 * error
         return math.sqrt(noise**2 + step), noise, step
+
+    def _yield_noise(self, bond: str, duration: float) -> float:
+        return self._params.get(noise_of(bond), 0.0) / duration
 
     def _variance(self, quantity: Callable[[Values], Real]) -> Array:
         of_state = self._slope(quantity, _SHIFT, 0.5, -0.5, 1.0) ** 2

@@ -1,8 +1,9 @@
-"""Maximises a simulated likelihood that has a `noise`, which may be zero."""
+"""Maximises a simulated likelihood that has noises, any of which may be zero."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,17 +13,33 @@ from creditlib.errors import InputError
 from creditlib.estimators.curvature import covariance_at_peak
 from creditlib.estimators.problem import Problem, Values
 
-_HIGHEST_NOISE = 0.5
+Draws = TypeVar("Draws")
+
+HIGHEST_NOISE = 0.5
 # These three are in the rough standard errors of `_Coordinates`.
 _FIRST_RADIUS, _LAST_RADIUS, _LEAST_ROOM = 1.0, 5e-3, 0.3
 _MOST_SEARCHES, _NO_GAIN = 10, 0.02
 _REFUSED = 1e9
+_CHECKS = 3
+_TOLERABLE_ERROR = 0.25
+
+
+class Start(NamedTuple):
+    """Where a search begins, with rough standard errors in the coordinates that it uses.
+
+    Each noise has a cushion: the variance that would be left in its prices without it.
+    """
+
+    params: dict[str, float]
+    scales: dict[str, float]
+    cushions: dict[str, float]
 
 
 class Peak(NamedTuple):
-    """In `covariance`, the row for `noise` is that of its square."""
+    """In `covariance`, the row for a noise is that of its square."""
 
     params: dict[str, float]
+    cushions: dict[str, float]
     loglik: float
     covariance: Array | None
     failure: str | None
@@ -32,21 +49,14 @@ class _Coordinates:
     """Measures each free parameter from its start, in rough standard errors.
 
     `mu` is taken as it is, and the rest in logs, in which the likelihood is nearer a parabola. For
-    the noise that is the log of its variance plus a cushion, so that zero is within reach.
+    a noise that is the log of its variance plus its cushion, so that zero is within reach.
     """
 
-    def __init__(self, problem: Problem, start: Values) -> None:
-        self._problem, self._start = problem, start
-        self.names = [name for name in start if name not in problem.held]
-        self._vol = problem.vol_of(start["sigma"], start)
-        returns_variance = float(problem.changes(np.log(problem.equity)).var())
-        self._cushion = max(returns_variance / 2 - start["noise"] ** 2, returns_variance / 100)
-        self._padded = start["noise"] ** 2 + self._cushion
-        self._scales = dict.fromkeys(problem.freed, 0.1) | {
-            "sigma": len(problem.steps) ** -0.5,
-            "mu": self._vol / math.sqrt(problem.steps.sum()),
-            "noise": len(problem.steps) ** -0.5,
-        }
+    def __init__(self, problem: Problem, start: Start) -> None:
+        self._problem, (self._start, self._scales, self._cushions) = problem, start
+        self.names = [name for name in self._start if name not in problem.held]
+        self._vol = problem.vol_of(self._start["sigma"], self._start)
+        self._padded = {name: self._start[name] ** 2 + x for name, x in self._cushions.items()}
 
     def params(self, point: Array) -> dict[str, float]:
         params = dict(self._start)
@@ -58,21 +68,26 @@ class _Coordinates:
             params["sigma"] = self._problem.sigma_of(self._vol * factors["sigma"], params)
         if "mu" in moves:
             params["mu"] += moves["mu"]
-        if "noise" in moves:
-            params["noise"] = math.sqrt(max(self._padded * factors["noise"] - self._cushion, 0))
+        for name in self._cushions.keys() & moves:
+            variance = self._padded[name] * factors[name] - self._cushions[name]
+            params[name] = math.sqrt(max(variance, 0))
         return params
 
     def bounds(self) -> Array:
-        padded = np.array([0, _HIGHEST_NOISE**2]) + self._cushion
-        noise = np.log(padded / self._padded) / self._scales["noise"]
-        return np.array([noise if name == "noise" else [-np.inf, np.inf] for name in self.names])
+        def of_noise(name: str) -> Array:
+            padded = np.array([0, HIGHEST_NOISE**2]) + self._cushions[name]
+            return np.log(padded / self._padded[name]) / self._scales[name]
+
+        return np.array(
+            [of_noise(x) if x in self._padded else [-np.inf, np.inf] for x in self.names]
+        )
 
     def slopes(self, point: Array) -> Array:
-        """Of the free parameters against the coordinates, with the noise squared."""
+        """Of the free parameters against the coordinates, with each noise squared."""
 
         def values(at: Array) -> Array:
             params = self.params(at)
-            return np.array([params[name] ** (2 if name == "noise" else 1) for name in self.names])
+            return np.array([params[x] ** (2 if x in self._padded else 1) for x in self.names])
 
         return (
             np.transpose([values(point + x) - values(point) for x in np.eye(len(point)) * 1e-6])
@@ -80,25 +95,58 @@ class _Coordinates:
         )
 
 
-def rough_start(problem: Problem, exact: Values) -> dict[str, float]:
+def rough_start(problem: Problem, exact: Values) -> Start:
     """The estimates without noise, corrected by the way that noise makes returns reverse."""
     returns = problem.changes(np.log(problem.equity))
-    returns = returns - returns.mean()
-    reversal = np.clip(-np.mean(returns[1:] * returns[:-1]) / returns.var(), 0, 0.45)
-    noise = problem.held.get("noise", min(math.sqrt(reversal * returns.var()), _HIGHEST_NOISE))
-    kept = max(1 - 2 * noise**2 / returns.var(), 0.1)
+    returns, variance = returns - returns.mean(), float(returns.var())
+    reversal = np.clip(-np.mean(returns[1:] * returns[:-1]) / variance, 0, 0.45)
+    noise = problem.held.get("noise", min(math.sqrt(reversal * variance), HIGHEST_NOISE))
+    kept = max(1 - 2 * noise**2 / variance, 0.1)
     sigma = problem.sigma_of(problem.vol_of(exact["sigma"], exact) * math.sqrt(kept), exact)
     freed = {name: exact[name] for name in problem.freed}
-    return {"sigma": sigma, "mu": exact["mu"], "noise": noise, **freed} | problem.held
+    params = {"sigma": sigma, "mu": exact["mu"], "noise": noise, **freed} | problem.held
+    scales = dict.fromkeys(problem.freed, 0.1) | {
+        "sigma": len(returns) ** -0.5,
+        "mu": problem.vol_of(params["sigma"], params) / math.sqrt(problem.steps.sum()),
+        "noise": len(returns) ** -0.5,
+    }
+    return Start(params, scales, {"noise": max(variance / 2 - noise**2, variance / 100)})
+
+
+def maximise_with_enough_draws(
+    problem: Problem,
+    loglik: Callable[[Draws, Values], float],
+    start: Start,
+    progress: bool,
+    *,
+    draw: Callable[[int], Draws],
+    counts: Sequence[int],
+    option: str,
+) -> tuple[Peak, Draws, int]:
+    """Try each of `counts` in turn, until the likelihood's simulation error is small."""
+    for count in counts:
+        draws = draw(count)
+        peak = maximise(problem, partial(loglik, draws), start, progress)
+        # Fresh draws, and more of them, show both the scatter and the bias of the ones just used.
+        others = [loglik(draw(2 * count), peak.params) for _ in range(_CHECKS)]
+        error = math.dist(others, [peak.loglik] * _CHECKS) / math.sqrt(_CHECKS)
+        if error <= _TOLERABLE_ERROR:
+            return peak, draws, count
+    failure = (
+        f"with {count:,} {option} the log-likelihood has a simulation error of {error:.2g}. "
+        f"Look for a wrong price or assumption, or raise {option}"
+    )
+    return peak._replace(covariance=None, failure=failure), draws, count
 
 
 def maximise(
-    problem: Problem, loglik: Callable[[Values], float], start: Values, progress: bool
+    problem: Problem, loglik: Callable[[Values], float], start: Start, progress: bool
 ) -> Peak:
-    at_start = loglik(start)  # Here a refusal is the user's to see, not a dead end.
+    at_start = loglik(start.params)  # Here a refusal is the user's to see, not a dead end.
     coordinates = _Coordinates(problem, start)
-    if not coordinates.names:
-        return Peak(dict(start), at_start, None, None)
+    if not coordinates.names or at_start == -math.inf:
+        failure = "the model cannot explain the prices" if at_start == -math.inf else None
+        return Peak(dict(start.params), start.cushions, at_start, None, failure)
 
     with progress_bar("Likelihood", "trials", shown=progress) as bar:
 
@@ -114,16 +162,16 @@ def maximise(
         covariance, failure = _covariance(height, point, bounds[:, 0])
 
     params = coordinates.params(point)
-    if np.any(point <= bounds[:, 0] + 1e-9):
-        params["noise"] = 0.0
+    for position in np.flatnonzero(point <= bounds[:, 0] + 1e-9):
+        params[coordinates.names[position]] = 0.0
     if np.any(point >= bounds[:, 1] - 1e-9):
-        covariance, failure = None, f"the noise ran to its bound of {_HIGHEST_NOISE}"
+        covariance, failure = None, f"a noise ran to its bound of {HIGHEST_NOISE}"
     elif not settled:
         covariance, failure = None, "the search stopped short of the likelihood's peak"
     if covariance is not None:
         slopes = coordinates.slopes(point)
         covariance = slopes @ covariance @ slopes.T
-    return Peak(params, loglik(params), covariance, failure)
+    return Peak(params, start.cushions, loglik(params), covariance, failure)
 
 
 def _climb(height: Callable[[Array], float], bounds: Array) -> tuple[Array, bool]:

@@ -11,27 +11,24 @@ from creditlib._randomness import Seed, generator
 from creditlib.errors import InputError
 from creditlib.estimators.mle import mle
 from creditlib.estimators.noisy_result import Belief, NoisyFit
-from creditlib.estimators.noisy_search import maximise, rough_start
+from creditlib.estimators.noisy_search import maximise_with_enough_draws, rough_start
 from creditlib.estimators.particle_filter import Draws, draw, run_filter, smooth
 from creditlib.estimators.problem import Problem, Values
-from creditlib.estimators.state_space import describe
+from creditlib.estimators.state_space import System
 
 _FEWEST_PARTICLES = 16
 _USUAL_COUNTS = (400, 1600, 6400)
 # Unless the user asks for them, more particles are not tried past this many over all dates.
 _MOST_CELLS = 4_000_000
-_CHECKS = 3
-_TOLERABLE_ERROR = 0.25
 
 
 @dataclass(frozen=True)
 class _Tracker:
-    problem: Problem
+    system: System
     draws: Draws
-    survivorship: bool
 
     def __call__(self, params: Values, *, smoothed: bool) -> Belief:
-        space = describe(self.problem, params, self.survivorship)
+        space = self.system.at(params)
         particles = run_filter(space, self.draws)
         if not math.isfinite(particles.loglik):
             raise InputError(
@@ -55,30 +52,21 @@ def particle(
 ) -> NoisyFit:
     counts, random, dates = _counts(problem, particles), generator(seed), len(problem.equity)
     exact = mle(problem.without("noise"), survivorship=survivorship, start=start)
-    first_guess = rough_start(problem, exact._params)
-
-    def loglik(draws: Draws, params: Values) -> float:
-        return run_filter(describe(problem, params, survivorship), draws).loglik
-
-    for count in counts:
-        draws = draw(dates, count, random)
-        peak = maximise(problem, partial(loglik, draws), first_guess, progress)
-        # Fresh draws, and more of them, show both the scatter and the bias of the ones just used.
-        others = [loglik(draw(dates, 2 * count, random), peak.params) for _ in range(_CHECKS)]
-        error = math.dist(others, [peak.loglik] * _CHECKS) / math.sqrt(_CHECKS)
-        if error <= _TOLERABLE_ERROR:
-            break
-    else:
-        failure = (
-            f"with {count:,} particles the log-likelihood has a simulation error of {error:.2g}. "
-            "Look for a wrong price or assumption, or raise particles"
-        )
-        peak = peak._replace(covariance=None, failure=failure)
+    system = System(problem, survivorship)
+    peak, draws, count = maximise_with_enough_draws(
+        problem,
+        lambda draws, params: run_filter(system.at(params), draws).loglik,
+        rough_start(problem, exact._params),
+        progress,
+        draw=partial(draw, dates, random=random),
+        counts=counts,
+        option="particles",
+    )
     return NoisyFit(
         problem,
         "particle",
         peak,
-        _Tracker(problem, draws, survivorship),
+        _Tracker(system, draws),
         loglik_without_noise=exact.loglik,
         notes=[*exact._notes, f"The filter has {count:,} particles."],
     )

@@ -8,17 +8,15 @@ The draws are stratified and symmetric, and a lattice pairs each with a particle
 That is far less noisy than independent draws, and keeps the particles in order with no sorting.
 """
 
-import functools
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from creditlib._checks import Array
-from creditlib._compiler import compile_loop, formula
+from creditlib._compiler import compiled, formula
 from creditlib.estimators.state_space import (
     StateSpace,
     invert,
@@ -64,7 +62,7 @@ def draw(dates: int, count: int, random: np.random.Generator) -> Draws:
 def run_filter(space: StateSpace, draws: Draws) -> Particles:
     """If no particle can explain some price, `loglik` is minus infinity."""
     states, weights = np.zeros((2, *draws.errors.shape))
-    return Particles(_compiled(_filter)(space, draws, states, weights), states, weights)
+    return Particles(compiled(_filter)(space, draws, states, weights), states, weights)
 
 
 def smooth(space: StateSpace, particles: Particles) -> Particles:
@@ -77,13 +75,8 @@ def smooth(space: StateSpace, particles: Particles) -> Particles:
     weights = weights + 1e-100
     merged, totals = (np.add.reduceat(x, firsts, axis=1) for x in (weights * states, weights))
     states, smoothed = merged / totals, totals.copy()
-    _compiled(_smooth)(space, states, np.log(totals), smoothed)
+    compiled(_smooth)(space, states, np.log(totals), smoothed)
     return Particles(loglik, states, smoothed)
-
-
-@functools.cache
-def _compiled(loop: Callable[..., Any]) -> Callable[..., Any]:
-    return compile_loop(loop)
 
 
 # The loops below are written out, because numba is slow to compile whole-array operations.

@@ -9,7 +9,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 import pandas as pd
 
-from creditlib._checks import FINITE, MAX_VOLATILITY, NOISE, Array, Real, checked_number
+from creditlib._checks import FINITE, MAX_VOLATILITY, Array, Real, Rule, checked_number
 from creditlib.errors import EntryError, InputError, warn
 from creditlib.inputs.alignment import align, place, require_known
 from creditlib.inputs.firm import Firm
@@ -17,6 +17,7 @@ from creditlib.models.base import Model
 from creditlib.models.fields import STARTS
 
 Values: TypeAlias = Mapping[str, float]
+Extras: TypeAlias = Mapping[str, tuple[Rule, ...]]
 
 MIN_RETURNS = 10
 
@@ -24,12 +25,17 @@ _LOWEST_VOLATILITY = 1e-6
 _FROM_FIRM = ("debt", "rate", "coupon")
 
 
+def noise_of(bond: str) -> str:
+    return f"noise_{bond}"
+
+
 class Problem:
     """What every estimator starts from.
 
-    `held` has `sigma`, `mu` and `noise` if the user fixed them. `freed` has the other fields to
-    estimate, each with its usual starts, or else the class's default. Steps that end on a break are
-    left out of `steps`, and out of whatever `changes`, `at_start` and `at_end` return.
+    `held` has `sigma`, `mu` and the method's own parameters, its `extras`, if the user fixed them.
+    `freed` has the other fields to estimate, each with its usual starts, or else the class's
+    default. Steps that end on a break are left out of `steps`, and out of whatever `changes`,
+    `at_start` and `at_end` return.
     """
 
     def __init__(
@@ -38,8 +44,7 @@ class Problem:
         model: type[Model],
         assume: Mapping[str, Any],
         estimate: Sequence[str],
-        *,
-        noisy: bool = False,
+        extras: Extras,
     ) -> None:
         model._check_declaration()
         self.firm, self.model_class = firm, model
@@ -52,14 +57,18 @@ class Problem:
 
         fields = {field.name: field for field in dataclasses.fields(model) if field.init}
         always_free = {"sigma": model._rules["sigma"], "mu": (FINITE,)}
-        if noisy:
-            always_free["noise"] = NOISE
+        if clash := extras.keys() & {*fields, *always_free}:
+            raise InputError(f"{clash.pop()!r} is a name that the model already uses. Rename it.")
+        always_free |= extras
         for name in (*assume, *estimate):
             if name == "noise" and name not in (*fields, *always_free):
-                raise InputError("This method takes prices to be exact. Use method='particle'.")
-            if name not in (*fields, *always_free):
                 raise InputError(
-                    f"{model.__name__} has no field {name!r}. It has {', '.join(fields)}."
+                    "This method takes share prices to be exact. Use 'particle', 'mcmc' or 'smle'."
+                )
+            if name not in (*fields, *always_free):
+                own = f" The method has {', '.join(extras)}." if extras else ""
+                raise InputError(
+                    f"{model.__name__} has no field {name!r}. It has {', '.join(fields)}.{own}"
                 )
             if name in assume and name in estimate:
                 raise InputError(f"{name} is in both assume and estimate. Choose one.")
@@ -120,10 +129,24 @@ class Problem:
             problem.held = self.held | {name: value}
         return problem
 
-    def without(self, name: str) -> Self:
-        """The same problem, for a method that has no such parameter."""
+    def without(self, *names: str) -> Self:
+        """The same problem, for a method that has no such parameters."""
         problem = copy.copy(self)
-        problem.held = {other: x for other, x in self.held.items() if other != name}
+        problem.held = {other: x for other, x in self.held.items() if other not in names}
+        return problem
+
+    def on(self, row: int) -> Self:
+        """The same problem on one day."""
+        problem, day = copy.copy(self), slice(row, row + 1)
+        problem.firm, problem.equity, problem.debt = (
+            self.firm[day],
+            self.equity[day],
+            self.debt[day],
+        )
+        problem.is_news, problem.steps = self.is_news[:0], self.steps[:0]
+        problem._known = {
+            name: float(x[row]) if np.ndim(x) else x for name, x in self._known.items()
+        }
         return problem
 
     @property
@@ -153,7 +176,8 @@ class Problem:
         return math.sqrt(sigma**2 - self._jump_vol(freed) ** 2)
 
     def _jump_vol(self, freed: Values | None) -> float:
-        return math.sqrt(np.max(self.model_class._jump_variance({**self._known, **(freed or {})})))
+        variance = self.model_class._jump_variance({**self._known, **(freed or {})})
+        return math.sqrt(variance.max() if isinstance(variance, np.ndarray) else variance)
 
     def at_start(self, by_date: Real) -> Real:
         return by_date[:-1][self.is_news] if isinstance(by_date, np.ndarray) else by_date

@@ -43,16 +43,20 @@ def summarise(fit: "Fit") -> Summary:
 
 def _parameters(fit: "Fit") -> list[str]:
     has_errors = fit._covariance is not None
-    lines = [f"{'estimate':>26}" + (f"{'std error':>11}{'95% interval':>23}" if has_errors else "")]
+    width = max(14, *map(len, fit._params))
+    lines = [
+        f"{'estimate':>{width + 12}}"
+        + (f"{'std error':>11}{'95% interval':>23}" if has_errors else "")
+    ]
     errors, limits = fit.std_errors, fit.conf_int()
     for name, value in fit._params.items():
-        line = f"{name:<16}{_figure(value):>10}"
+        line = f"{name:<{width}}{_figure(value):>12}"
         if name not in fit._estimated:
             line += f"{'assumed':>11}"
         elif has_errors:
             interval = " to ".join(_figure(limits[side][name]) for side in ("lower", "upper"))
             error = "" if math.isnan(errors[name]) else _figure(errors[name])
-            line += f"{error:>11}{interval:>23}"
+            line += f"{error:>11} {interval:>22}"
         lines.append(line)
     return lines
 
@@ -64,8 +68,8 @@ def _last_date(fit: "Fit") -> list[str]:
         "equity": _figure(fit.firm.equity.iloc[-1]),
         "assets": _figure(assets),
         "barrier": _figure(float(model.barrier)),
-        "distance to default": f"{model.distance_to_default(assets, horizon):.2f}",
-        "default probability": f"{100 * model.default_probability(assets, horizon):.3g}%",
+        "distance to default": f"{fit._last_risk('distance_to_default', horizon):.2f}",
+        "default probability": f"{100 * fit._last_risk('default_probability', horizon):.3g}%",
     }
     heading = f"At the last price,{place(fit.firm._index[-1])} ({horizon:.3g}-year, risk-neutral)"
     return [heading, *(f"{name:<20}{figure:>17}" for name, figure in figures.items())]
@@ -74,4 +78,6 @@ def _last_date(fit: "Fit") -> list[str]:
 def _figure(value: float) -> str:
     if abs(value) >= 1000:
         return f"{value:,.0f}"
+    if 1e-5 <= abs(value) < 0.001:
+        return f"{value:.6f}"
     return f"{value:.4f}" if 0.001 <= abs(value) < 10 else f"{value:.4g}"

@@ -1,8 +1,8 @@
 """The result of a fit."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from scipy.special import ndtr, ndtri
 from creditlib import plotting
 from creditlib._checks import Array, Real, Rule, checked_number
 from creditlib.errors import InputError
+from creditlib.estimators import predictions
 from creditlib.estimators.problem import Problem, Values
 from creditlib.estimators.report import Summary, summarise
 from creditlib.inputs.alignment import Series
@@ -42,6 +43,8 @@ class Fit:
             one. Subtract the sum of log equity over the returns for the density of equity.
     """
 
+    _signed: tuple[str, ...] = ("mu",)
+
     def __init__(
         self,
         problem: Problem,
@@ -63,13 +66,13 @@ class Fit:
         self._estimated = [name for name in params if name not in (*problem.held, *assumed)]
         self._covariance, self._history = covariance, list(history)
         self._dated_model = problem.model(params)
-        self._assets = (
+        self._assets = np.asarray(
             self._dated_model.implied_assets(problem.equity) if assets is None else assets
         )
 
     @property
     def params(self) -> Series:
-        """``sigma``, ``mu`` where the method has one, and any field that was freed."""
+        """``sigma``, ``mu`` where the method has one, its own parameters, and any freed field."""
         return pd.Series(self._params, name="estimate")
 
     @property
@@ -100,28 +103,28 @@ class Fit:
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Intervals for the parameters that cover with probability ``1 - alpha``.
 
-        That for ``mu`` is symmetric. The others are symmetric in logs, which keeps them positive
-        and makes them cover better.
+        Those for ``mu`` and for covariates are symmetric. The others are symmetric in logs, which
+        keeps them positive and makes them cover better.
         """
         params = self.params
-        margin = critical_value(alpha) * self.std_errors
+        margin = self._critical(alpha) * self.std_errors
 
         def limit(move: Series) -> Series:
             with np.errstate(over="ignore"):
                 scaled = params * (move / params).map(np.exp)
-            return (params + move).where(params.index == "mu", scaled)
+            return (params + move).where(params.index.isin(self._signed), scaled)
 
         return pd.DataFrame({"lower": limit(-margin), "upper": limit(margin)})
 
     def distance_to_default(self, horizon: float = 1.0, mu: Mu = None) -> Series:
         """The model's distance to default on each date."""
         values = self._risk("distance_to_default", horizon, mu, self._params)
-        return self._series(values, f"distance to default ({_measure(horizon, mu)})")
+        return self._series(values, f"distance to default ({measure_name(horizon, mu)})")
 
     def default_probability(self, horizon: float = 1.0, mu: Mu = None) -> Series:
         """The model's probability of default within ``horizon``, on each date."""
         values = self._risk("default_probability", horizon, mu, self._params)
-        return self._series(values, f"default probability ({_measure(horizon, mu)})")
+        return self._series(values, f"default probability ({measure_name(horizon, mu)})")
 
     def assets_interval(self, alpha: float = 0.05) -> pd.DataFrame:
         """``lower`` and ``upper`` limits for assets on each date, symmetric in logs."""
@@ -135,7 +138,7 @@ class Fit:
         limits = self._interval(
             lambda at: self._risk("distance_to_default", horizon, mu, at), alpha
         )
-        return self._limits(limits, _measure(horizon, mu))
+        return self._limits(limits, measure_name(horizon, mu))
 
     def default_probability_interval(
         self, horizon: float = 1.0, mu: Mu = None, alpha: float = 0.05
@@ -152,7 +155,22 @@ class Fit:
         lower, upper = ndtr(self._interval(quantile, alpha))
         estimate = self._risk("default_probability", horizon, mu, self._params)
         limits = np.array([np.minimum(lower, estimate), np.maximum(upper, estimate)])
-        return self._limits(limits, _measure(horizon, mu))
+        return self._limits(limits, measure_name(horizon, mu))
+
+    def bond_yields(self) -> pd.DataFrame:
+        """The fit's yield for each of the firm's bonds, on every date until it matures.
+
+        Any method can price a bond, whether or not it used the quotes.
+        """
+        return predictions.fitted_yields(self)
+
+    def predict_yield(self, bond: str, date: Any = None) -> Any:
+        """The predictive density of a bond's quoted yield, as a normal distribution from SciPy.
+
+        It allows for error in the parameters, for doubt about the day's assets, and for the
+        bond's own noise, as far as the method estimates each. ``date`` is the last if left out.
+        """
+        return predictions.predictive_density(self, bond, date)
 
     def to_frame(self, horizon: float = 1.0, mu: Mu = None) -> pd.DataFrame:
         """A row for each date: equity, debt, rate, assets, barrier and both risk measures."""
@@ -163,7 +181,7 @@ class Fit:
             distance_to_default=self.distance_to_default(horizon, mu),
             default_probability=self.default_probability(horizon, mu),
         )
-        return frame.rename_axis(columns=_measure(horizon, mu))
+        return frame.rename_axis(columns=measure_name(horizon, mu))
 
     def summary(self) -> Summary:
         """The estimates and the last date's risk, as text."""
@@ -178,7 +196,7 @@ class Fit:
             ax,
             label=self.firm.name,
             ylabel="Distance to default (std. deviations)",
-            title=_measure(horizon, mu).capitalize(),
+            title=measure_name(horizon, mu).capitalize(),
         )
 
     def __repr__(self) -> str:
@@ -196,25 +214,45 @@ class Fit:
     def _assets_at(self, model: Model, params: Values) -> Real:
         return model.implied_assets(self._problem.equity)
 
+    def _critical(self, alpha: float) -> float:
+        return critical_value(alpha)
+
+    def _observed(self) -> dict[str, Array]:
+        """What `loglik` is the density of."""
+        return {"equity": self._problem.equity, "returns": self._problem.steps}
+
+    def _non_default(self, params: Values) -> Array:
+        """The part of every bond's yield that the model does not explain, on each date."""
+        return np.zeros(len(self.firm))
+
+    def _yield_noise(self, bond: str, duration: float) -> float:
+        return 0.0
+
+    def _last_risk(self, measure: str, horizon: float) -> float:
+        return float(getattr(self.model, measure)(self._assets[-1], horizon))
+
     def _risk(self, measure: str, horizon: float, mu: Mu, params: Values) -> Real:
+        drift = self._drift(mu, params)
+        model, assets = self._state(params)
+        return getattr(model, measure)(assets, checked_number("horizon", horizon), drift)
+
+    def _drift(self, mu: Mu, params: Mapping[str, Real]) -> Real | None:
         if isinstance(mu, str):
             if mu != "estimated":
                 raise InputError(f"mu is {mu!r}. Give a number, 'estimated' or None.")
             if "mu" not in params:
                 raise InputError(f"{self.method} does not estimate mu. Give a number for it.")
-            mu = params["mu"]
-        model, assets = self._state(params)
-        drift = None if mu is None else checked_number("mu", mu)
-        return getattr(model, measure)(assets, checked_number("horizon", horizon), drift)
+            return params["mu"]
+        return None if mu is None else checked_number("mu", mu)
 
     def _interval(self, quantity: Callable[[Values], Real], alpha: float) -> Array:
-        margin = critical_value(alpha) * np.sqrt(self._variance(quantity))
+        margin = self._critical(alpha) * np.sqrt(self._variance(quantity))
         centre = quantity(self._params)
         return np.array([centre - margin, centre + margin])
 
     def _variance(self, quantity: Callable[[Values], Real]) -> Array:
         if self._covariance is None:
-            cause = self._failure or "only likelihood methods have them, for what they estimate"
+            cause = self._failure or "they need a likelihood with a free parameter, or spare quotes"
             raise InputError(f"This fit has no standard errors, and so no intervals: {cause}.")
         slopes = [
             self._slope(quantity, name, *self._nudges(name, error))
@@ -225,7 +263,7 @@ class Fit:
     def _nudges(self, name: str, error: float) -> tuple[float, float, float]:
         """A value above the estimate and one below, and their gap in the covariance's units."""
         value = self._params[name]
-        step = 1e-3 * (error if name == "mu" else min(error, value))
+        step = 1e-3 * (error if name in self._signed else min(error, value))
         return value + step, value - step, 2 * step
 
     def _slope(
@@ -242,11 +280,15 @@ class Fit:
         return pd.DataFrame(limits.T, self.firm._index, pd.Index(["lower", "upper"], name=name))
 
 
+def tail_of(alpha: float) -> float:
+    return checked_number("alpha", alpha, _LEVEL) / 2
+
+
 def critical_value(alpha: float) -> float:
-    return float(-ndtri(checked_number("alpha", alpha, _LEVEL) / 2))
+    return float(-ndtri(tail_of(alpha)))
 
 
-def _measure(horizon: float, mu: Mu) -> str:
+def measure_name(horizon: float, mu: Mu) -> str:
     span = f"{horizon:.3g}-year"
     if mu is None:
         return f"{span}, risk-neutral"

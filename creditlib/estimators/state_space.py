@@ -1,25 +1,31 @@
 """Noisy prices as a state-space model: what the methods that allow for noise share.
 
 The state moves by the model's `Law`. Log equity is the model's, plus a normal error whose standard
-deviation is `noise`. On the first day of each spell between breaks nothing is known of the state
-but that day's price: the prior is flat in log equity. So every likelihood is conditional on those
-prices, and at zero noise it is that of `mle`.
+deviation is `noise`, and so is the log price of each bond. On the first day of each spell between
+breaks nothing is known of the state but that day's prices: the prior is flat in log equity. So
+every likelihood is conditional on equity on those days, and at zero noise it is that of `mle`.
 """
 
+import functools
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from creditlib import _brownian as brownian
 from creditlib._checks import Array
 from creditlib._compiler import formula
 from creditlib.estimators.likelihood import Spells
-from creditlib.estimators.problem import Problem, Values
+from creditlib.estimators.problem import Problem, Values, noise_of
+from creditlib.inputs.quotes import Issue
 
-_NODES = 13
+NODES = 13
 # The table spans this many standard deviations of the error to each side.
-_REACH = 9.0
-_LEAST_SPAN = 0.01
+REACH = 9.0
+LEAST_SPAN = 0.01
+# A bond with less noise than this is as good as exact, and nothing is divided by zero.
+_LEAST_BOND_NOISE = 1e-6
 
 
 class StateSpace(NamedTuple):
@@ -31,6 +37,11 @@ class StateSpace(NamedTuple):
     `mean` and `variance` describe the step into the date, if it `is_news`. If it is not, they
     describe the whole spell that starts there, measured against the barrier. `barrier` is in the
     state's units, and is minus infinity if survival plays no part.
+
+    The error is in the log of equity plus an offset, and `shares` is equity's share of that sum.
+
+    Bond quotes have rows of their own, those of a date starting at `first_quote[date]`. `misses`
+    and `miss_slopes` tabulate the model's log price less the quote's, over the same columns.
     """
 
     noise: float
@@ -41,6 +52,24 @@ class StateSpace(NamedTuple):
     mean: Array
     variance: Array
     barrier: Array
+    shares: Array
+    first_quote: NDArray[np.intp]
+    misses: Array
+    miss_slopes: Array
+    quote_noise: Array
+
+
+class Tables(NamedTuple):
+    """The costly part of a `StateSpace`, which does not depend on `mu` or on any noise."""
+
+    states: Array
+    slopes: Array
+    mean: Array
+    years: Array
+    variance: Array
+    barrier: Array
+    misses: Array
+    miss_slopes: Array
 
 
 class Step(NamedTuple):
@@ -50,41 +79,122 @@ class Step(NamedTuple):
     barrier: float
 
 
-def describe(problem: Problem, params: Values, survivorship: bool) -> StateSpace:
-    model, noise, dates = problem.model(params), params["noise"], len(problem.equity)
-    law, span = model._law(params["mu"]), max(_REACH * noise, _LEAST_SPAN)
-    equity = problem.equity * np.exp(np.linspace(-span, span, _NODES))[:, None]
-    assets = model.implied_assets(equity)
-    with np.errstate(divide="ignore"):
-        slopes = equity / (law.assets_slope(assets) * model.delta(assets))
+class System:
+    """A problem, what is observed of it and how: all of a `StateSpace` but the parameters."""
 
-    is_news = np.r_[False, problem.is_news]
-    mean, variance = np.zeros((2, dates))
-    mean[is_news] = problem.at_start(law.drift) * problem.steps
-    variance[is_news] = problem.at_start(law.vol) ** 2 * problem.steps
-    barrier = np.full(dates, -np.inf)
-    if survivorship and model.first_passage:
-        spells = Spells(problem, model)
-        barrier[:] = spells.barrier
-        mean[spells.first_dates] = (spells.drift + params["mu"]) * spells.years
-        variance[spells.first_dates] = spells.vol**2 * spells.years
-    states, slopes = (np.ascontiguousarray(np.transpose(x)) for x in (law.state(assets), slopes))
-    return StateSpace(noise, span, states, slopes, is_news, mean, variance, barrier)
+    def __init__(
+        self,
+        problem: Problem,
+        survivorship: bool,
+        issues: Mapping[str, Issue] | None = None,
+        shares: Array | None = None,
+    ) -> None:
+        self.problem, self.issues = problem, issues or {}
+        self._conditioned = survivorship and problem.model_class.first_passage
+        self._is_news = np.r_[False, problem.is_news]
+        self.shares = np.ones(len(problem.equity)) if shares is None else shares
+        self._reach = REACH / float(self.shares.min())
+        rows = [issue.quoted for issue in self.issues.values()]
+        dates = np.concatenate([np.empty(0, np.intp), *rows])
+        self._order = np.argsort(dates, kind="stable")
+        self._bond_of = np.repeat(np.arange(len(rows)), [len(x) for x in rows])[self._order]
+        self._first_quote = np.searchsorted(dates[self._order], np.arange(len(self.shares) + 1))
+
+    def at(self, params: Values) -> StateSpace:
+        span = self._span(params["noise"])
+        tables = self._tables(params, span)
+        bond_noise = [max(params[noise_of(name)], _LEAST_BOND_NOISE) for name in self.issues]
+        return StateSpace(
+            float(params["noise"]),
+            span,
+            tables.states,
+            tables.slopes,
+            self._is_news,
+            tables.mean + params["mu"] * tables.years,
+            tables.variance,
+            tables.barrier,
+            self.shares,
+            self._first_quote,
+            tables.misses,
+            tables.miss_slopes,
+            np.array(bond_noise)[self._bond_of],
+        )
+
+    def _span(self, noise: float) -> float:
+        return max(self._reach * noise, LEAST_SPAN)
+
+    def _tables(self, params: Values, span: float) -> Tables:
+        problem, is_news = self.problem, self._is_news
+        model = problem.model(params)
+        law = model._law(0.0)
+        equity = problem.equity * np.exp(np.linspace(-span, span, NODES))[:, None]
+        assets = model.implied_assets(equity)
+        with np.errstate(divide="ignore"):
+            slopes = equity / (law.assets_slope(assets) * model.delta(assets))
+
+        mean, years, variance = np.zeros((3, len(is_news)))
+        years[is_news] = problem.steps
+        mean[is_news] = problem.at_start(law.drift) * problem.steps
+        variance[is_news] = problem.at_start(law.vol) ** 2 * problem.steps
+        barrier = np.full(len(is_news), -np.inf)
+        if self._conditioned:
+            spells = Spells(problem, model)
+            barrier[:] = spells.barrier
+            years[spells.first_dates] = spells.years
+            mean[spells.first_dates] = spells.drift * spells.years
+            variance[spells.first_dates] = spells.vol**2 * spells.years
+
+        ratios = [
+            issue.model_prices(model, assets, issue.quoted) / issue.prices[issue.quoted]
+            for issue in self.issues.values()
+        ]
+        misses = np.log(np.maximum(np.hstack([np.empty((NODES, 0)), *ratios]), 1e-300))
+        misses = misses.T[self._order]
+        miss_slopes = misses @ _spline_slopes() / span if self.issues else misses
+        by_date = np.transpose(law.state(assets)), np.transpose(slopes)
+        arrays = *by_date, mean, years, variance, barrier, misses, miss_slopes
+        return Tables(*map(np.ascontiguousarray, arrays))
+
+
+@functools.cache
+def _spline_slopes() -> Array:
+    """Turns a row of values into a spline's slopes, for a span of one."""
+    from scipy.interpolate import make_interp_spline
+
+    nodes = np.linspace(-1, 1, NODES)
+    return np.asarray(make_interp_spline(nodes, np.eye(NODES), k=5)(nodes, 1).T)
+
+
+@formula
+def locate(span: float, error: float) -> tuple[int, float, float]:
+    """For an error in log equity: the column on its left, the way to the next, and their gap."""
+    width = 2 * span / (NODES - 1)
+    position = (span - error) / width
+    node = min(max(int(position), 0), NODES - 2)
+    return node, position - node, width
+
+
+@formula
+def hermite(
+    low: float, high: float, left: float, right: float, along: float, width: float
+) -> tuple[float, float]:
+    """The cubic through two values and their slopes, and its slope. Outside them it is straight."""
+    inside, chord = min(max(along, 0.0), 1.0), (high - low) / width
+    square, cube = 3 * chord - 2 * left - right, left + right - 2 * chord
+    slope = left + inside * (2 * square + 3 * inside * cube)
+    rise = inside * (left + inside * (square + inside * cube)) + (along - inside) * slope
+    return low + width * rise, slope
 
 
 @formula
 def invert(space: StateSpace, date: int, errors: Array, states: Array, slopes: Array) -> None:
-    """Fill in the state and its slope for each error in the day's price, by Hermite's cubic."""
+    """Fill in the state and its slope for each error in the day's price, in units of `noise`."""
     knots, tangents = space.states[date], space.slopes[date]
-    width = 2 * space.span / (_NODES - 1)
     for one in range(len(errors)):
-        position = (space.span - space.noise * errors[one]) / width
-        node = min(max(int(position), 0), _NODES - 2)
-        along, left, right = position - node, tangents[node], tangents[node + 1]
-        chord = (knots[node + 1] - knots[node]) / width
-        square, cube = 3 * chord - 2 * left - right, left + right - 2 * chord
-        states[one] = knots[node] + width * along * (left + along * (square + along * cube))
-        slopes[one] = left + along * (2 * square + 3 * along * cube)
+        node, along, width = locate(space.span, space.noise * errors[one])
+        states[one], slopes[one] = hermite(
+            knots[node], knots[node + 1], tangents[node], tangents[node + 1], along, width
+        )
 
 
 @formula

@@ -31,6 +31,10 @@ class Surface:
     def at(self, values: Values) -> Likelihood:
         return self._cached(*(values[name] for name in self._names))
 
+    def check(self, values: Values) -> None:
+        """At the start a refusal is the user's to see, not a dead end."""
+        self.at(values)
+
     def __call__(self, values: Values) -> float:
         """Without a `mu` in `values`, this is the likelihood at the best one."""
         if values["sigma"] < self._problem.sigma_bounds[0]:

@@ -2,6 +2,7 @@
 
 import copy
 import datetime
+from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -21,6 +22,7 @@ from creditlib.inputs.alignment import (
     require_known,
 )
 from creditlib.inputs.clock import years_elapsed
+from creditlib.inputs.quotes import BondQuotes, Issue, line_up
 
 _REQUIRED: dict[str, tuple[Rule, ...]] = {
     "equity": POSITIVE,
@@ -60,6 +62,7 @@ class Firm:
             share count is bookkeeping, so estimators leave out the return into that day. If
             ``debt`` is a Series of filings (dated, and at most half as frequent as the prices),
             the days on which it changes are the default. Otherwise there are none.
+        bonds: Quotes of any number of bonds, as a dict from a name to a ``BondQuotes``.
         name: What to call the firm in summaries and plots.
     """
 
@@ -76,6 +79,7 @@ class Firm:
         coupon: ArrayLike | None = None,
         dividends: ArrayLike | None = None,
         breaks: Any = None,
+        bonds: Mapping[str, BondQuotes] | None = None,
         name: str | None = None,
     ) -> None:
         if times is not None and periods_per_year is not None:
@@ -97,9 +101,12 @@ class Firm:
         flags = self._filing_days(debt) if breaks is None else break_flags(breaks, rows)[order]
         # Numbering the spells between breaks keeps a break alive when its own row is dropped.
         self._columns["spell"] = np.cumsum(flags, dtype=float)
-        self._keep(screening.usable_prices(self._columns["equity"], self._index))
+        self._issues: dict[str, Issue] = {}
+        self._keep(usable := screening.usable_prices(self._columns["equity"], self._index))
 
         self._check()
+        if bonds is not None:
+            self._issues = self._lined_up(bonds, len(rows), order[usable])
         if self._entered_by_hand:
             screening.warn_of_units(*(self._columns[key] for key in ("equity", "debt", "rate")))
         self._keeps_every_return = breaks is not None and np.size(breaks) == 0
@@ -140,8 +147,37 @@ class Firm:
         """The days whose return estimators leave out."""
         return self._index[1:][~self._is_news]
 
+    @property
+    def bond_prices(self) -> pd.DataFrame:
+        """A column for each bond, with accrued interest; NaN where there is no quote."""
+        prices = {name: issue.prices for name, issue in self._issues.items()}
+        return pd.DataFrame(prices, self._index, copy=True)
+
+    @property
+    def bond_yields(self) -> pd.DataFrame:
+        """The same quotes, as continuously compounded yields to maturity."""
+        return pd.DataFrame({name: x.yields() for name, x in self._issues.items()}, self._index)
+
+    def with_bonds(self, bonds: Mapping[str, BondQuotes]) -> Self:
+        """The same firm with these bonds, in place of any that it has."""
+        firm = copy.copy(self)
+        firm._issues = self._lined_up(bonds, len(self), np.arange(len(self)))
+        return firm
+
+    def without_quotes(self, dates: Any) -> Self:
+        """The same firm, less its bond quotes on ``dates``, which select as in slicing.
+
+        The share prices and the bonds' terms stay, so a fit can predict the missing quotes.
+        """
+        firm, hidden = copy.copy(self), np.isin(np.arange(len(self)), self._rows(dates))
+        firm._issues = {
+            name: issue._replace(prices=np.where(hidden, np.nan, issue.prices))
+            for name, issue in self._issues.items()
+        }
+        return firm
+
     def to_frame(self) -> pd.DataFrame:
-        """The firm's figures, a row for each price."""
+        """The firm's figures, a row for each price. Bonds are in ``bond_prices``."""
         shown = [key for key in self._columns if key not in ("times", "spell")]
         return pd.DataFrame({key: self._columns[key] for key in shown}, self._index)
 
@@ -149,6 +185,11 @@ class Firm:
         return len(self._index)
 
     def __getitem__(self, key: Any) -> Self:
+        part = copy.copy(self)
+        part._keep(self._rows(key))
+        return part
+
+    def _rows(self, key: Any) -> NDArray[np.intp]:
         rows = pd.Series(np.arange(len(self)), self._index)
         ends = (key.start, key.stop) if isinstance(key, slice) else (key,)
         by_position = all(end is None or isinstance(end, int | np.integer) for end in ends)
@@ -160,9 +201,7 @@ class Firm:
             chosen = np.array([])
         if len(chosen) == 0:
             raise InputError(f"{key!r} selects no prices. This firm has {self._span}.")
-        part = copy.copy(self)
-        part._keep(chosen)
-        return part
+        return chosen
 
     # Without this, Python would iterate by calling __getitem__ until it raised.
     __iter__ = None
@@ -174,13 +213,17 @@ class Firm:
     def _span(self) -> str:
         first, last = self._index[0], self._index[-1]
         if isinstance(first, pd.Timestamp):
-            return f"{len(self)} prices, {first:%Y-%m-%d} to {last:%Y-%m-%d}"
-        return f"{len(self)} undated prices"
+            return f"{len(self)} price{'s' * (len(self) > 1)}, {first:%Y-%m-%d} to {last:%Y-%m-%d}"
+        return f"{len(self)} undated price{'s' * (len(self) > 1)}"
 
     @property
     def _is_news(self) -> NDArray[np.bool_]:
         """For each return, whether it is not a break."""
         return np.diff(self._columns["spell"]) == 0
+
+    @property
+    def _quoted_issues(self) -> dict[str, Issue]:
+        return {name: issue for name, issue in self._issues.items() if len(issue.quoted)}
 
     def _series(self, key: str) -> Series:
         return pd.Series(self._columns[key], self._index, name=key, copy=True)
@@ -188,6 +231,13 @@ class Firm:
     def _keep(self, rows: NDArray[Any]) -> None:
         self._index = self._index[rows]
         self._columns = {key: column[rows] for key, column in self._columns.items()}
+        self._issues = {name: issue.keep(rows) for name, issue in self._issues.items()}
+
+    def _lined_up(self, bonds: Mapping[str, BondQuotes], *given_rows: Any) -> dict[str, Issue]:
+        if not isinstance(bonds, Mapping) or not all(isinstance(name, str) for name in bonds):
+            raise InputError("bonds must be a dict by name, such as {'notes': BondQuotes(...)}.")
+        times = self._columns["times"]
+        return {name: line_up(name, x, self._index, times, given_rows) for name, x in bonds.items()}
 
     def _warn_of_unmarked_filings(self, debt: Array) -> None:
         if not self._keeps_every_return:

@@ -1,17 +1,21 @@
 """Simulated assets and firms, under any model."""
 
+import dataclasses
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from creditlib._brownian import bridge_survival
-from creditlib._checks import NOISE, POSITIVE, Array, checked_count, checked_number
+from creditlib._checks import FRACTION, NOISE, POSITIVE, Array, checked_count, checked_number
 from creditlib._randomness import Seed, generator
 from creditlib.errors import InputError
 from creditlib.inputs.alignment import Series
 from creditlib.inputs.clock import TRADING_DAYS
 from creditlib.inputs.firm import Firm
+from creditlib.inputs.quotes import Issue
 from creditlib.models.base import Model
+from creditlib.models.bond import Bond
 from creditlib.models.fields import field_values, select
 
 _ATTEMPTS_AT_SURVIVAL = 10_000
@@ -123,6 +127,9 @@ def simulate_firm(
     periods_per_year: float = TRADING_DAYS,
     mu: float | None = None,
     noise: float = 0.0,
+    bonds: Mapping[str, Bond] | None = None,
+    bond_noise: float = 0.0,
+    quoted: float = 1.0,
     survivor: bool = True,
     seed: Seed = None,
 ) -> SimulatedFirm:
@@ -134,6 +141,9 @@ def simulate_firm(
     Log equity has a normal error of standard deviation ``noise``, independent from day to day. It
     is drawn after the path, so one seed gives the same assets at any noise.
 
+    ``bonds`` is a dict from a name to a ``Bond``, whose maturity counts from the first date. Each
+    is quoted on a day with probability ``quoted``, with an error of ``bond_noise`` in log price.
+
     Returns a ``Firm`` that also has ``true_assets``, a Series.
 
     >>> import creditlib as cl
@@ -141,6 +151,10 @@ def simulate_firm(
     <SimulatedFirm: 253 undated prices>
     """
     random, error = generator(seed), checked_number("noise", noise, *NOISE)
+    bond_error = checked_number("bond_noise", bond_noise, *NOISE)
+    share = checked_number("quoted", quoted, *FRACTION)
+    if not isinstance(bonds, Mapping | None):
+        raise InputError("bonds must be a dict by name, such as {'notes': Bond(0.05, 6)}.")
     for _ in range(_ATTEMPTS_AT_SURVIVAL):
         times, paths, default_time = simulate_assets(
             model, assets, periods=periods, periods_per_year=periods_per_year, mu=mu, seed=random
@@ -154,7 +168,19 @@ def simulate_firm(
             "shorten the sample, or pass survivor=False."
         )
     living = select(model, times.shape, alive)
-    true_assets = paths[0, alive]
+    firm = _priced(living, times[alive], paths[0, alive], error, random)
+    for name, bond in (bonds or {}).items():
+        issue, errors = _unquoted(bond, firm.times), random.lognormal(0, bond_error, len(firm))
+        rows = np.intersect1d(issue.alive, np.flatnonzero(random.random(len(firm)) < share))
+        if len(rows):
+            issue.prices[rows] = issue.model_prices(living, paths[0, alive], rows) * errors[rows]
+        firm._issues[str(name)] = issue
+    return firm
+
+
+def _priced(
+    living: Model, times: Array, true_assets: Array, error: float, random: np.random.Generator
+) -> SimulatedFirm:
     equity = np.asarray(living.equity_value(true_assets))
     if (equity <= 0).any():
         raise InputError(
@@ -169,8 +195,16 @@ def simulate_firm(
         debt=getattr(living, "debt", living.barrier),
         rate=living.rate,
         coupon=getattr(living, "coupon", None),
-        times=times[alive],
+        times=times,
         breaks=(),
     )
-    firm._columns["true_assets"] = true_assets[firm._index]
+    firm._columns["true_assets"] = true_assets
     return firm
+
+
+def _unquoted(bond: Bond, times: Array) -> Issue:
+    if not isinstance(bond, Bond) or any(map(np.ndim, field_values(bond).values())):
+        raise InputError("Each of bonds must be one Bond, such as Bond(0.05, 6).")
+    safe = None if bond.risk_free_yield is None else np.full(len(times), bond.risk_free_yield)
+    terms = dataclasses.replace(bond, risk_free_yield=None)
+    return Issue(terms, bond.maturity - times, safe, np.full(len(times), np.nan))

@@ -181,11 +181,13 @@ class Model(ABC):
         if not isinstance(bond, Bond):
             raise InputError("bond must be a Bond, such as Bond(coupon_rate=0.05, maturity=5).")
         value = self._checked_assets(assets, bond_maturity=bond.maturity)
-        price = bond.recovery * self._default_claim(value, bond.maturity)
+        safe = self.rate if bond.risk_free_yield is None else bond.risk_free_yield
+        discount = safe + self._bond_premium
+        price = bond.recovery * self._default_claim(value, bond.maturity, discount)
         for date, amount in bond._payments():
             at_risk = self.first_passage | (date == bond.maturity)
             survival = 1 - at_risk * self._bond_default_probability(value, date)
-            price = price + amount * np.exp(-self._bond_discount * date) * survival
+            price = price + amount * np.exp(-discount * date) * survival
         return price
 
     def _distance(self, assets: Real) -> Real:
@@ -212,9 +214,16 @@ class Model(ABC):
         return 0.0
 
     @property
-    def _bond_discount(self) -> Real:
-        """The rate that discounts a promised payment, for all but the risk of the barrier."""
-        return self.rate
+    def _bond_premium(self) -> Real:
+        """What a promised payment is discounted by, for risks other than the barrier."""
+        return 0.0
+
+    @property
+    def _riskless_claims(self) -> Real:
+        """Debt less the tax shield, if there were no default. Sima's noise is on equity plus it."""
+        raise InputError(
+            f"Sima's form of noise is defined for Leland, and not for {type(self).__name__}."
+        )
 
     @property
     def _remarks(self) -> list[str]:
@@ -239,13 +248,13 @@ class Model(ABC):
     def _bond_default_probability(self, assets: Real, horizon: Real) -> Real:
         return self._default_probability(assets, horizon, self._law(self.rate))
 
-    def _default_claim(self, assets: Real, horizon: Real) -> Real:
+    def _default_claim(self, assets: Real, horizon: Real, discount: Real) -> Real:
         """The present value of 1 paid at default, if that comes by `horizon`."""
         law = self._law(self.rate)
         if self.first_passage:
             distance = self._distance(assets)
-            return brownian.passage_claim(distance, law.drift, law.vol, self.rate, horizon)
-        return np.exp(-self.rate * horizon) * self._default_probability(assets, horizon, law)
+            return brownian.passage_claim(distance, law.drift, law.vol, discount, horizon)
+        return np.exp(-discount * horizon) * self._default_probability(assets, horizon, law)
 
     def _equity_vol(self, assets: Real, equity: Real) -> Real:
         law = self._law(self.rate)

@@ -101,8 +101,8 @@ class CoordinationFailure(CovenantModel):
     def _bond_default_probability(self, assets: Real, horizon: Real) -> Real:
         return Model._default_probability(self, assets, horizon, self._law(self.rate))
 
-    def _default_claim(self, assets: Real, horizon: Real) -> Real:
-        return Model._default_claim(self, assets, horizon)
+    def _default_claim(self, assets: Real, horizon: Real, discount: Real) -> Real:
+        return Model._default_claim(self, assets, horizon, discount)
 
 
 class _ChosenBarrier(CoordinationFailure):

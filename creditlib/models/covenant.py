@@ -92,13 +92,13 @@ class CovenantModel(ZeroCouponModel):
         drift = law.drift - self._barrier_growth
         return brownian.failure(distance, margin, drift, law.vol, horizon)
 
-    def _default_claim(self, assets: Real, horizon: Real) -> Real:
+    def _default_claim(self, assets: Real, horizon: Real, discount: Real) -> Real:
         distance = brownian.log_ratio(assets, self.barrier)
         drift, sigma = self._pricing_drift, self.sigma
         passage = brownian.failure(distance, distance, drift, sigma, horizon)
         shortfall = self._default_probability(assets, horizon, self._law(self.rate)) - passage
-        at_passage = brownian.passage_claim(distance, drift, sigma, self.rate, horizon)
-        return at_passage + np.exp(-self.rate * horizon) * shortfall
+        at_passage = brownian.passage_claim(distance, drift, sigma, discount, horizon)
+        return at_passage + np.exp(-discount * horizon) * shortfall
 
     def _repayment(self, assets: Real) -> Repayment:
         distance, margin = (brownian.log_ratio(assets, x) for x in (self.barrier, self._hurdle))

@@ -36,6 +36,7 @@ RULES: dict[str, tuple[Rule, ...]] = {
     "barrier_ratio": (*NON_NEGATIVE, Rule(lambda x: x <= MAX_BARRIER_RATIO, _NOT_PER_CENT)),
     "coupon_rate": (*RATE, ZERO_OR_MORE),
     "recovery": FRACTION,
+    "risk_free_yield": RATE,
     "coupon": NON_NEGATIVE,
     "tax": FRACTION,
     "default_cost": FRACTION,
@@ -54,7 +55,9 @@ def field_values(instance: Any) -> dict[str, Any]:
     return {field.name: getattr(instance, field.name) for field in fields if field.init}
 
 
-def settle_fields(instance: Any, rules: Mapping[str, tuple[Rule, ...]] = RULES) -> None:
+def settle_fields(
+    instance: Any, rules: Mapping[str, tuple[Rule, ...]] = RULES, optional: tuple[str, ...] = ()
+) -> None:
     """Check a frozen dataclass's fields, and store each as a float or a read-only array.
 
     A field of a user's model that has no rule here is left alone unless it is a list or array.
@@ -62,7 +65,7 @@ def settle_fields(instance: Any, rules: Mapping[str, tuple[Rule, ...]] = RULES) 
     settled = {}
     for name, given in field_values(instance).items():
         is_array = isinstance(given, list) or (hasattr(given, "__array__") and np.ndim(given) > 0)
-        if name in rules or is_array:
+        if (name in rules or is_array) and not (given is None and name in optional):
             value = checked(name, given, *rules.get(name, ()))
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False

@@ -159,7 +159,7 @@ class Forte(CompiledModel):
             terms = distance, self._law(self.rate).drift, self.sigma, self.rate, maturity
             promised = coupon * annuities.finite(*terms)[0]
             promised = promised + share * self.debt * annuities.binary(*terms)[0]
-            claim = self._default_claim(value, maturity)
+            claim = self._default_claim(value, maturity, self.rate)
             total = total + np.where(distance > 0, promised, 0.0) + share * recovered * claim
         return total
 

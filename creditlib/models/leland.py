@@ -58,3 +58,13 @@ class Leland(RolledOverModel):
     @property
     def _retirement(self) -> Real:
         return 1 / self.maturity
+
+    @property
+    def _riskless_claims(self) -> Real:
+        require(
+            self.rate > 0,
+            "rate is {rate:g}, but Sima's form of noise divides by it. Give a long-term rate.",
+            rate=self.rate,
+        )
+        debt = (self.coupon + self._retirement * self.debt) / (self.rate + self._retirement)
+        return debt - self.tax * self.coupon / self.rate

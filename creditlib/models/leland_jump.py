@@ -144,11 +144,15 @@ class LelandJump(Leland):
         return self.liquidity_premium
 
     @property
-    def _bond_discount(self) -> Real:
-        return self._lifetime_rate + self.liquidity_premium
+    def _bond_premium(self) -> Real:
+        return self.jump_intensity + self.liquidity_premium
 
-    def _default_claim(self, assets: Real, horizon: Real) -> Real:
+    @property
+    def _riskless_claims(self) -> Real:
+        return super(Leland, self)._riskless_claims
+
+    def _default_claim(self, assets: Real, horizon: Real, discount: Real) -> Real:
         law = self._law(self.rate)
-        terms = distance_above(assets, self.barrier), law.drift, law.vol, self._bond_discount
+        terms = distance_above(assets, self.barrier), law.drift, law.vol, discount
         at_a_jump = self.jump_intensity * annuities.finite(*terms, horizon)[0]
         return brownian.passage_claim(*terms, horizon) + np.where(terms[0] > 0, at_a_jump, 0.0)

@@ -10,12 +10,11 @@ import pytest
 from own_models import EVERY_MODEL, MONEY, WITH_DEBT, PlainMerton, example
 
 import creditlib as cl
-from creditlib.estimators.fitting import METHODS
 
 # The firm falls in the sample, so this method is a third too high on it, and rightly says so.
 pytestmark = pytest.mark.filterwarnings("ignore:volatility_restriction gives a sigma")
 
-GENERAL_METHODS = [method for method in METHODS if method not in ("mm", "particle")]
+GENERAL_METHODS = ["proxy", "volatility_restriction", "kmv", "mle"]
 PAIRS = [*itertools.product(EVERY_MODEL, GENERAL_METHODS), (cl.Forte, "mm")]
 
 every_method = pytest.mark.parametrize("method", GENERAL_METHODS)
