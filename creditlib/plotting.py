@@ -3,12 +3,15 @@
 import sys
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
+
+from creditlib.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["COLOURS", "use_style"]
+__all__ = ["COLOURS", "high_low", "use_style"]
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 """Six of Okabe and Ito's colours, which colour-blind readers can tell apart."""
@@ -46,6 +49,26 @@ def use_style() -> None:
         from matplotlib_inline.backend_inline import set_matplotlib_formats
 
         set_matplotlib_formats("retina")
+
+
+def high_low(ranges: pd.DataFrame, ax: "Axes | None" = None) -> "Axes":
+    """A bar from each row's ``low`` to its ``high``, with ``open`` left of it and ``close`` right.
+
+    ``studies.distance_ranges`` makes such a table.
+    """
+    import matplotlib.pyplot as plt
+
+    if not {"open", "high", "low", "close"} <= set(getattr(ranges, "columns", ())):
+        raise InputError("ranges must be a DataFrame with open, high, low and close.")
+    if ax is None:
+        _, ax = plt.subplots(layout="constrained")
+    places = np.arange(len(ranges))
+    ax.vlines(places, ranges["low"], ranges["high"], color=COLOURS[0])
+    ax.hlines(ranges["open"], places - 0.3, places, color=COLOURS[0])
+    ax.hlines(ranges["close"], places, places + 0.3, color=COLOURS[0])
+    ax.set_xticks(places, [str(x).replace("$", r"\$") for x in ranges.index], rotation=90)
+    ax.set_ylabel("Log of assets over the barrier")
+    return ax
 
 
 def plot_path(

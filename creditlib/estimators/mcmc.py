@@ -61,7 +61,7 @@ def mcmc(
             points, paths = (
                 np.hstack([[x[part] for x in one] for one in rounds]) for part in (0, 1)
             )
-            seen = np.vstack(points)
+            seen = points.reshape(-1, points.shape[-1])
             if (failure := poor_mixing(sample := target.sample(points))) is None:
                 break
     form = "log(equity - a + b), as in Sima and Sima" if noise_form == "sima" else "log equity"

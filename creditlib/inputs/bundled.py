@@ -29,9 +29,7 @@ def load_firm(name: str, *, default_point: str = "kmv", rate: str | float = "bil
         rate: ``"bill"`` for the one-month Treasury bill, ``"aaa"`` for Moody's Aaa yield, or a
             decimal. The bill rate is zero for most of 2013 to 2015.
     """
-    ticker = str(name).lower()
-    if ticker not in _FIRMS:
-        raise InputError(f"There is no bundled firm {name!r}. Choose 'amd' or 'ibm'.")
+    ticker = _ticker(name)
     if default_point not in _SHARE_OF_OTHER_LIABILITIES:
         raise InputError(
             f"default_point is {default_point!r}. Choose 'kmv' (current liabilities plus half of "
@@ -39,8 +37,7 @@ def load_firm(name: str, *, default_point: str = "kmv", rate: str | float = "bil
         )
     close = _read(f"{ticker}-prices", "date")["close"]
     accounts = _read(f"{ticker}-accounts", "filed")
-    flows = _read("interest-and-dividends", "filed")
-    flows = flows[flows["ticker"] == ticker.upper()]
+    flows = _flows(ticker, "filed")
     current = accounts["current_liabilities"]
     other = accounts["total_liabilities"] - current
     return Firm(
@@ -52,6 +49,29 @@ def load_firm(name: str, *, default_point: str = "kmv", rate: str | float = "bil
         breaks=accounts.index,
         name=ticker.upper(),
     )
+
+
+def load_accounts(name: str) -> pd.DataFrame:
+    """A bundled firm's annual accounts, in millions of dollars, by the last day of its year.
+
+    ``short_debt`` is current liabilities, and ``long_debt`` all the others. ``interest`` and
+    ``dividends`` are the year's. ``equity`` is the market value on the year's last trading day,
+    so years that end before the prices begin are left out.
+
+    >>> import creditlib as cl
+    >>> cl.datasets.load_accounts("amd").loc["2012", "interest"].tolist()
+    [175.0]
+    """
+    ticker = _ticker(name)
+    flows, accounts = _flows(ticker, "fiscal_year_end"), _read(f"{ticker}-accounts", "period_end")
+    columns = {
+        "short_debt": accounts["current_liabilities"],
+        "long_debt": accounts["total_liabilities"] - accounts["current_liabilities"],
+        "interest": flows["interest_expense"],
+        "dividends": flows["dividends_paid"],
+        "equity": load_firm(ticker).equity.reindex(flows.index, method="ffill"),
+    }
+    return pd.DataFrame(columns, flows.index, dtype=float).dropna().rename_axis("year_end")
 
 
 def load_ventura_firms() -> pd.DataFrame:
@@ -67,6 +87,17 @@ def load_ventura_firms() -> pd.DataFrame:
     0.673
     """
     return pd.read_csv(bundled("data") / "ventura-firms.csv", index_col="firm")
+
+
+def _ticker(name: str) -> str:
+    if (ticker := str(name).lower()) not in _FIRMS:
+        raise InputError(f"There is no bundled firm {name!r}. Choose 'amd' or 'ibm'.")
+    return ticker
+
+
+def _flows(ticker: str, dates: str) -> pd.DataFrame:
+    flows = _read("interest-and-dividends", dates)
+    return flows[flows["ticker"] == ticker.upper()]
 
 
 def _read(stem: str, dates: str) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Least squares for errors whose variance depends on the regressors."""
+"""Regressions across firms, for errors whose variance depends on the regressors."""
 
 from typing import Any
 
@@ -7,6 +7,24 @@ import pandas as pd
 
 from creditlib._checks import FINITE, checked
 from creditlib.errors import InputError
+
+
+def cross_section(
+    table: pd.DataFrame, response: str, regressors: list[str], *, robust: bool = True
+) -> Any:
+    """Regress one column on others and a constant, by ordinary least squares.
+
+    Some firms' parameters are estimated better than others', so the standard errors are White's
+    (HC3). ``robust=False`` gives the plain ones, as in appendix C of Bruche (2005). Returns
+    statsmodels' results, and needs that package.
+
+    >>> import creditlib as cl
+    >>> firms = cl.datasets.load_ventura_firms()
+    >>> cl.studies.cross_section(firms, "mu", ["equity_return"]).params.index.tolist()
+    ['const', 'equity_return']
+    """
+    regression = _linear_models().OLS(*_columns(table, response, regressors, each=1))
+    return regression.fit(cov_type="HC3" if robust else "nonrobust", use_t=True)
 
 
 def weighted_regression(table: pd.DataFrame, response: str, regressors: list[str]) -> Any:
@@ -25,10 +43,29 @@ def weighted_regression(table: pd.DataFrame, response: str, regressors: list[str
     >>> print(f"{result.params['equity_return']:.2f}")
     0.47
     """
+    linear, (outcome, design) = _linear_models(), _columns(table, response, regressors, each=2)
+    residuals = linear.OLS(outcome, design).fit().resid
+    if residuals.abs().min() <= 1e-14 * outcome.abs().max():
+        raise InputError(f"{response} is fitted exactly in a row, which leaves it no weight.")
+    # One regressor may be the square of another, so the columns can repeat.
+    terms = np.column_stack([design, design**2])
+    terms = terms / np.abs(terms).max(axis=0)
+    log_variance = terms @ np.linalg.lstsq(terms, np.log(residuals**2))[0]
+    return linear.WLS(outcome, design, weights=np.exp(-log_variance)).fit()
+
+
+def _linear_models() -> Any:
     try:
-        from statsmodels.regression.linear_model import OLS, WLS
+        from statsmodels.regression import linear_model
     except ImportError:
         raise ImportError("The regressions need statsmodels: pip install statsmodels") from None
+    return linear_model
+
+
+def _columns(
+    table: pd.DataFrame, response: str, regressors: list[str], *, each: int
+) -> tuple["pd.Series[float]", pd.DataFrame]:
+    """`each` is how many rows a regressor uses up."""
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"table must be a DataFrame, not a {type(table).__name__}.")
     names = [regressors] if isinstance(regressors, str) else list(regressors)
@@ -37,17 +74,9 @@ def weighted_regression(table: pd.DataFrame, response: str, regressors: list[str
             raise InputError(f"table has no column {name!r}. It has {list(table.columns)}.")
         checked(name, table[name], FINITE, place=lambda row: f" in row {table.index[row]}")
     outcome, design = table[response].astype(float), table[names].astype(float)
-    if len(table) <= 2 * len(names) + 1:
-        raise InputError(f"{len(table)} rows are too few for {len(names)} regressors and weights.")
+    if len(table) <= each * len(names) + 1:
+        raise InputError(f"{len(table)} rows are too few for {len(names)} regressors.")
     design.insert(0, "const", 1.0)
     if np.linalg.matrix_rank(design / design.abs().max().replace(0, 1)) < design.shape[1]:
         raise InputError(f"One of {', '.join(names)} is constant, or follows from the others.")
-
-    residuals = OLS(outcome, design).fit().resid
-    if residuals.abs().min() <= 1e-14 * outcome.abs().max():
-        raise InputError(f"{response} is fitted exactly in a row, which leaves it no weight.")
-    # One regressor may be the square of another, so the columns can repeat.
-    terms = np.column_stack([design, design**2])
-    terms = terms / np.abs(terms).max(axis=0)
-    log_variance = terms @ np.linalg.lstsq(terms, np.log(residuals**2))[0]
-    return WLS(outcome, design, weights=np.exp(-log_variance)).fit()
+    return outcome, design

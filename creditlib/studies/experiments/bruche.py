@@ -1,0 +1,50 @@
+"""The Monte Carlo experiment of section 3.4.2 of Bruche (2005)."""
+
+from typing import Any
+
+import numpy as np
+
+from creditlib._checks import Array
+from creditlib.inputs.firm import Firm
+from creditlib.inputs.quotes import BondQuotes
+from creditlib.models.bond import Bond
+from creditlib.models.ericsson_reneby import EricssonReneby
+from creditlib.studies.holdout import hold_out
+
+RATES, SIGMA, LAST_ASSETS = (0.04, 0.06), 0.3, 12.5
+_DEBT, _NOISE, _DAYS, _PRICE_OF_RISK = 12.0, 0.01, 250, 0.5
+_COUPON_RATE, _MATURITY = 0.05, 6.0
+# He gives no payout here. This is the one in his next chapter.
+TERMS: dict[str, Any] = {"payout": 0.02, "tax": 0.2, "equity_recovery": 0.05}
+_TIMES = np.arange(_DAYS + 1) / _DAYS
+
+
+def trial(number: int, random: np.random.Generator) -> list[dict[Any, Any]]:
+    rate = RATES[number % len(RATES)]
+    model = EricssonReneby(sigma=SIGMA, debt=_DEBT, rate=rate, **TERMS)
+    drift = {"mu": rate + _PRICE_OF_RISK * SIGMA}
+    assets = _path_to_the_same_end(model, drift["mu"], random)
+    share_errors, bond_errors = random.lognormal(0, _NOISE, (2, len(assets)))
+    prices = model.bond_price(assets, Bond(_COUPON_RATE, _MATURITY - _TIMES)) * bond_errors
+    quotes = BondQuotes(coupon_rate=_COUPON_RATE, maturity=_MATURITY, prices=prices)
+    equity = model.equity_value(assets) * share_errors
+    smle = {"method": "smle", "seed": random, "progress": False}
+    fits: dict[str, dict[str, Any]] = {
+        "smle": smle | {"assume": drift | {"noise": _NOISE, "bond_noise": _NOISE}},
+        "mle": {"method": "mle", "assume": drift},
+        "volatility_restriction": {"method": "volatility_restriction"},
+    }
+    firm = Firm(equity, _DEBT, rate, times=_TIMES, bonds={"notes": quotes})
+    table = hold_out(firm, fits, model=EricssonReneby, assume=TERMS).droplevel("bond")
+    kept = table.drop(columns=["mu", "noise", "noise_notes"])
+    return [{"rate": rate, "fit": name, **row.to_dict()} for name, row in kept.iterrows()]
+
+
+def _path_to_the_same_end(model: EricssonReneby, mu: float, random: np.random.Generator) -> Array:
+    """A path that was ever in default is drawn again."""
+    law = model._law(mu)
+    while True:
+        steps = random.normal(law.drift / _DAYS, law.vol / np.sqrt(_DAYS), _DAYS)
+        assets = LAST_ASSETS * np.exp(-np.append(0, steps.cumsum()))[::-1]
+        if assets.min() > model.barrier:
+            return assets
