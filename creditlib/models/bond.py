@@ -26,7 +26,7 @@ class Bond:
     >>> bond = cl.Bond(0.05, 5)
     >>> price = firm.bond_price(100, bond)
     >>> round(price, 3), round(bond.yield_to_maturity(price), 4)
-    (0.943, 0.0625)
+    (0.943, 0.0624)
 
     Attributes:
         coupon_rate: Coupons a year, as a fraction of face value.

@@ -19,6 +19,7 @@ Kernel = Callable[..., tuple[Real, Real]]
 
 _TRUSTED_STEPS = 10
 _MAX_STEPS = 300
+_SECOND_PASS = 150
 
 
 @formula
@@ -32,8 +33,10 @@ def _step(
     target: Real,
     count: int,
 ) -> tuple[Any, Any, Any, Any]:
-    # Where equity falls as assets rise, the root that we want lies further up.
-    too_high = (value > target) & (delta > 0)
+    # Where equity falls as assets rise, the root that we want lies further up. But if that dip
+    # never reaches the target, a second pass looks below it.
+    low = where(count == _SECOND_PASS, 0 * low, low)
+    too_high = (value > target) & ((delta > 0) | (count >= _SECOND_PASS))
     low, high = where(too_high, low, gap), where(too_high, gap, high)
     newton = gap * np.exp(np.log(target / value) * value / (delta * gap))
     # Newton's error is about the square of its last step, so this leaves only rounding.

@@ -62,7 +62,7 @@ def test_risk_measures_say_which_they_are():
 
 
 def test_intervals_need_standard_errors_and_a_sensible_level():
-    with pytest.raises(cl.InputError, match="only likelihood methods"):
+    with pytest.raises(cl.InputError, match="need a likelihood"):
         cl.fit(AMD, method="kmv").default_probability_interval()
     with pytest.raises(cl.InputError, match="alpha is 95"):
         cl.fit(AMD).conf_int(95)

@@ -171,7 +171,10 @@ def test_a_bond_with_no_noise_is_a_proper_answer():
     assert result.converged
     from_equity = cl.fit(firm, assume={"sigma": 0.3}).bond_yields() - firm.bond_yields
     assert lower == 0 < upper < from_equity["a"].std()
-    assert result.assets.to_numpy() == pytest.approx(firm.true_assets, rel=0.005)
+    band = result.assets_interval()
+    assert firm.true_assets.between(band["lower"], band["upper"]).mean() > 0.95
+    told = fit(firm, assume={"sigma": 0.3, "bond_noise": 1e-5})
+    assert told.assets.to_numpy() == pytest.approx(firm.true_assets, rel=1e-5)
 
 
 def test_the_tests_of_noise_agree_and_count_their_freedom():

@@ -112,10 +112,13 @@ def test_leaving_the_spread_out_inflates_sigma_and_is_rejected():
 @pytest.mark.parametrize("kind", WITH_DEBT)
 def test_both_methods_serve_every_model(kind):
     model = example(kind)
-    firm, liquidity = with_spread(model, 1.6 * model.barrier, {"a": cl.Bond(0.05, 1.9)})
-    result = cl.fit(firm, kind, "joint_mle", assume=EVERY_MODEL[kind], covariates=liquidity)
-    assert result.converged
-    assert result.params["sigma"] == pytest.approx(0.25, abs=3.5 * result.std_errors["sigma"])
+    bonds, scores = {"a": cl.Bond(0.05, 1.9)}, []
+    for seed in range(1, 5):
+        firm, liquidity = with_spread(model, 1.6 * model.barrier, bonds, seed=seed)
+        result = cl.fit(firm, kind, "joint_mle", assume=EVERY_MODEL[kind], covariates=liquidity)
+        assert result.converged
+        scores.append((result.params["sigma"] - 0.25) / result.std_errors["sigma"])
+    assert abs(np.mean(scores)) < 3.5 / np.sqrt(len(scores))
     assert pickle.loads(pickle.dumps(result)).summary() == result.summary()
 
     firm = cl.simulate_firm(model, 1.4 * model.barrier, periods=5, bonds=SHORT, seed=1)

@@ -2,7 +2,7 @@ import dataclasses
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
@@ -129,6 +129,7 @@ def test_under_too_low_a_barrier_equity_dips_below_zero():
     maturity=st.floats(0.1, 30),
     equity=st.floats(0.01, 1000),
 )
+@example(equity=1, sigma=0.03125, rate=0, payout=0.0625, barrier_ratio=0.875, coupon=0, maturity=2)
 def test_inversion_finds_the_highest_root(equity, **fields):
     model = cl.Forte(debt=70, **fields)
     assets = model.implied_assets(equity)
