@@ -1,0 +1,76 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import creditlib as cl
+
+TERMS = {"maturity": 10, "covenant": 60}
+MODEL = cl.BlackCox(sigma=0.3, debt=70, rate=0.03, **TERMS)
+FIRM = cl.simulate_firm(MODEL, periods=60, bonds={"a": cl.Bond(0.05, 6)}, bond_noise=0.002, seed=1)
+FITS = {"Shares": {"method": "mle"}, "Both": {"method": "joint_mle"}}
+
+
+@pytest.mark.parametrize("rate", [0.04, 0.06])
+def test_tables_3_1_and_3_2_rank_the_two_likelihoods_as_published(rate):
+    runs = cl.studies.load_experiment("bruche")
+    assert runs[runs["rate"] == rate].groupby("fit").size().tolist() == [1000] * 3
+    errors = cl.studies.bruche_2005().loc[rate, "RMSE"].unstack("method")
+    for source in ("published", "computed"):
+        assert (errors[source, "smle"] < errors[source, "mle"]).all()
+        assert errors.loc["sigma", (source, "smle")] < errors.loc["sigma", (source, "mle")] / 20
+
+
+def test_the_tables_of_a_run_worked_by_hand():
+    runs = pd.DataFrame(
+        {"rate": 0.06, "fit": "mle", "converged": [True, True, False], "sigma": [0.33, 0.26, 9]}
+    ).assign(assets=12.6, yield_error=0.001, price_error=-0.02)
+    table = cl.studies.bruche_2005(runs).xs("computed", axis=1, level=1).dropna()
+    assert table.loc[0.06, "sigma", "mle"].tolist() == pytest.approx(
+        [-0.005, -0.005, 0.05 / 2**0.5]
+    )
+    assert table["mean"].tolist() == pytest.approx([100, -2, -0.005, 10])
+    with pytest.raises(cl.InputError, match="run_experiment"):
+        cl.studies.bruche_2005(runs.drop(columns="rate"))
+
+
+def test_a_hidden_quote_moves_the_error_and_not_the_fit():
+    yields = FIRM.bond_yields["a"].copy()
+    yields.iloc[-1] += 0.01
+    moved = FIRM.with_bonds({"a": cl.BondQuotes(coupon_rate=0.05, maturity=6, yields=yields)})
+    before, after = (
+        cl.studies.hold_out(x, FITS, model=cl.BlackCox, assume=TERMS) for x in (FIRM, moved)
+    )
+    assert after["sigma"].tolist() == pytest.approx(before["sigma"].tolist(), rel=1e-5)
+    change = after["yield_error"] - before["yield_error"]
+    assert change.tolist() == pytest.approx([-0.01] * 2, rel=1e-3)
+    assert (after["price_error"] > 0.03).all()
+    assert 0.001 < before.loc[("Both", "a"), "quantile"] < 0.999 < after["quantile"].iloc[1]
+    assert np.isnan(before["quantile"].iloc[0])
+
+
+@pytest.mark.parametrize(
+    ("firm", "fits", "message"),
+    [
+        (cl.simulate_firm(MODEL, seed=1), FITS, "with bond quotes"),
+        (FIRM, {"method": "mle"}, "dict of dicts"),
+        (FIRM, {"Curve": {"method": "yield_curve", "assume": {"sigma": 0.3}}}, "an earlier day"),
+    ],
+)
+def test_a_bad_hold_out_is_refused(firm, fits, message):
+    with pytest.raises(cl.InputError, match=message):
+        cl.studies.hold_out(firm, fits, model=cl.BlackCox, assume=TERMS)
+
+
+def test_the_cross_section_is_least_squares_with_whites_errors():
+    random = np.random.default_rng(0)
+    x = random.normal(size=40)
+    table = pd.DataFrame({"x": x, "y": 1 + 2 * x + x * random.normal(size=40)})
+    design = np.column_stack([np.ones(40), x])
+    weights = np.linalg.pinv(design)
+    residuals = table["y"].to_numpy() - design @ weights @ table["y"]
+    left_out = residuals / (1 - np.diag(design @ weights))
+    robust, plain = (cl.studies.cross_section(table, "y", ["x"], robust=x) for x in (True, False))
+    assert robust.params.tolist() == pytest.approx(weights @ table["y"])
+    assert robust.bse.tolist() == pytest.approx(np.sqrt(weights**2 @ left_out**2))
+    variance = residuals @ residuals / 38
+    assert plain.bse.tolist() == pytest.approx(np.sqrt(variance * (weights**2).sum(axis=1)))
