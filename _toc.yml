@@ -16,6 +16,7 @@ parts:
       - file: book/estimation/10-maximum-likelihood
       - file: book/estimation/11-default-barrier
       - file: book/estimation/12-particle-filter
+      - file: book/estimation/13-mcmc
   - caption: Exercises
     chapters:
       - glob: book/exercises/*

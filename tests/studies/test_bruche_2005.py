@@ -7,7 +7,7 @@ import creditlib as cl
 TERMS = {"maturity": 10, "covenant": 60}
 MODEL = cl.BlackCox(sigma=0.3, debt=70, rate=0.03, **TERMS)
 FIRM = cl.simulate_firm(MODEL, periods=60, bonds={"a": cl.Bond(0.05, 6)}, bond_noise=0.002, seed=1)
-FITS = {"Shares": {"method": "mle"}, "Both": {"method": "joint_mle"}}
+FITS = {"Shares": {"method": "kmv"}, "Both": {"method": "joint_mle"}}
 
 
 @pytest.mark.parametrize("rate", [0.04, 0.06])
@@ -45,7 +45,7 @@ def test_a_hidden_quote_moves_the_error_and_not_the_fit():
     assert change.tolist() == pytest.approx([-0.01] * 2, rel=1e-3)
     assert (after["price_error"] > 0.03).all()
     assert 0.001 < before.loc[("Both", "a"), "quantile"] < 0.999 < after["quantile"].iloc[1]
-    assert np.isnan(before["quantile"].iloc[0])
+    assert np.isnan(before.loc[("Shares", "a"), "quantile"])
 
 
 @pytest.mark.parametrize(

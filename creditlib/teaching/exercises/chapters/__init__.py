@@ -9,6 +9,7 @@ from creditlib.teaching.exercises.chapters import (
     kmv,
     leland,
     maximum_likelihood,
+    mcmc,
     merton,
     particle_filter,
     volatility_restriction,
@@ -26,6 +27,7 @@ CHAPTERS = {
     "10-maximum-likelihood": maximum_likelihood.EXERCISES,
     "11-default-barrier": default_barrier.EXERCISES,
     "12-particle-filter": particle_filter.EXERCISES,
+    "13-mcmc": mcmc.EXERCISES,
 }
 
 EXERCISES = {exercise.id: exercise for chapter in CHAPTERS.values() for exercise in chapter}
