@@ -9,7 +9,10 @@ from creditlib.errors import InputError
 from creditlib.estimators.mle import mle
 from creditlib.estimators.moves import Moves
 from creditlib.estimators.noisy_result import NoisyFit
+from creditlib.estimators.predictions import spare_quotes
+from creditlib.estimators.problem import noise_of
 from creditlib.estimators.result import Fit
+from creditlib.estimators.smle import smle
 from creditlib.estimators.surface import Surface
 
 # How far the log-likelihood may drop within a 95% interval.
@@ -18,6 +21,8 @@ _ONE_SIDED_5_PER_CENT = 1.645
 _FAR_BELOW = 0.01
 _WIDE_VOL_RATIO = 2.0
 _ANOTHER_ROOT = 1.3
+_STANDARD_ERRORS_APART = 3.0
+_FEWEST_SPARE_QUOTES = 10
 
 
 def doubts(fit: Fit, survivorship: bool) -> list[str]:
@@ -27,7 +32,10 @@ def doubts(fit: Fit, survivorship: bool) -> list[str]:
         return list(_lower_sigma(fit))
     if fit.method == "mle":
         return [*_wrong_volatility(fit), *_flat_fields(fit, survivorship)]
-    return list(_noise_without_reversal(fit)) if isinstance(fit, NoisyFit) else []
+    found = list(_noise_without_reversal(fit)) if isinstance(fit, NoisyFit) else []
+    if fit.method in ("smle", "joint_mle") and fit.firm._quoted_issues:
+        found += [*_bonds_against_shares(fit, survivorship), *_few_quotes(fit)]
+    return found
 
 
 def _lower_sigma(fit: Fit) -> Iterator[str]:
@@ -91,3 +99,34 @@ def _noise_without_reversal(fit: NoisyFit) -> Iterator[str]:
             "would make them. It is more likely a change in volatility that the model lacks. Try a "
             "shorter sample."
         )
+
+
+def _bonds_against_shares(fit: Fit, survivorship: bool) -> Iterator[str]:
+    """Bonds outvote the shares on sigma, so any fault in their pricing goes straight into it."""
+    problem, sigma = fit._problem.without_bonds(), fit._params["sigma"]
+    for name in fit._problem.freed:
+        problem = problem.holding(name, fit._params[name])
+    try:
+        if fit.method == "smle":
+            alone: Fit = smle(problem, draws=0, survivorship=survivorship, progress=False)
+        else:
+            alone = mle(problem, survivorship=survivorship)
+    except InputError:
+        return
+    own, error = alone._params["sigma"], alone.std_errors["sigma"]
+    if abs(math.log(sigma / own)) > _STANDARD_ERRORS_APART * error / own:
+        spread = ", or allow for a non-default spread with 'joint_mle'" * (fit.method == "smle")
+        yield (
+            f"The bonds put sigma at {sigma:.3g}, but the shares alone put it at {own:.3g}, with a "
+            f"standard error of {error:.2g}. The model seems unable to price both, so distrust "
+            f"the intervals. Check the recovery and the assumed fields{spread}."
+        )
+
+
+def _few_quotes(fit: Fit) -> Iterator[str]:
+    for bond, issue in fit.firm._quoted_issues.items():
+        if noise_of(bond) in fit._estimated and spare_quotes(fit, bond) < _FEWEST_SPARE_QUOTES:
+            yield (
+                f"The noise of bond {bond!r} rests on {len(issue.quoted)} quotes, and may be far "
+                f"too small, as may the intervals. Give assume={{{noise_of(bond)!r}: ...}}."
+            )

@@ -87,9 +87,10 @@ def fit(
         ``particle``. ``draws=0`` takes the Gaussian approximation as it is. It takes ``start``,
         ``survivorship`` and ``progress``, and returns an ``SmleFit``.
     ``"yield_curve"``
-        Least squares for ``assets`` and ``sigma`` on one day's yields, with no use of equity. The
-        day is the last within ``date`` that has two quotes, or one if sigma is assumed. The result
-        covers that day alone. With quotes to spare it has standard errors, and Student intervals.
+        Least squares for ``assets`` and ``sigma`` on one day's yields. The share price serves only
+        to choose between two equal fits. The day is the last within ``date`` that has two quotes,
+        or one if sigma is assumed. The result covers that day alone. With quotes to spare it has
+        standard errors, and Student intervals.
     ``"joint_mle"``
         The likelihood of exact equity and of yields. A yield is the model's, plus a non-default
         spread, plus an error of size ``noise_notes``. The spread is a ``constant``, unless
@@ -170,10 +171,17 @@ def pose(
             )
         names.append(also_free)
     extras = extras or {}
-    if "bond_noise" in assume and (noises := extras.keys() & map(noise_of, firm._issues)):
-        others = {name: x for name, x in assume.items() if name != "bond_noise"}
-        assume = dict.fromkeys(sorted(noises), assume["bond_noise"]) | others
-    return Problem(firm, kind, assume, names, extras)
+    return Problem(firm, kind, _by_bond(assume, firm, extras), names, extras)
+
+
+def _by_bond(assume: Mapping[str, Any], firm: Firm, extras: Extras) -> Mapping[str, Any]:
+    """Shares out `bond_noise`. A slice or a hold-out may leave a bond with no quote to be noisy."""
+    if not firm._issues:
+        return assume
+    noises = sorted(extras.keys() & map(noise_of, firm._issues))
+    shared = dict.fromkeys(noises, assume["bond_noise"]) if "bond_noise" in assume else {}
+    idle = {"bond_noise", *map(noise_of, firm._issues.keys() - firm._quoted_issues.keys())}
+    return shared | {name: x for name, x in assume.items() if name not in idle}
 
 
 def _warn_of_default(result: Fit) -> None:

@@ -13,6 +13,7 @@ from creditlib.errors import InputError
 from creditlib.estimators import mle
 from creditlib.estimators.bond_start import require_quotes
 from creditlib.estimators.likelihood import Likelihood
+from creditlib.estimators.predictions import spare_quotes
 from creditlib.estimators.problem import Problem, Values, noise_of
 from creditlib.estimators.result import Fit
 from creditlib.estimators.spread_regression import Covariates, SpreadRegression, design
@@ -45,6 +46,12 @@ class JointFit(Fit):
 
     def _yield_noise(self, bond: str, duration: float) -> float:
         return self._params.get(noise_of(bond), 0.0)
+
+    def _yield_freedom(self, bond: str) -> tuple[float, float]:
+        if noise_of(bond) not in self._estimated:
+            return super()._yield_freedom(bond)
+        spare = max(spare_quotes(self, bond), 1)
+        return spare, math.sqrt(len(self.firm._issues[bond].quoted) / spare)
 
     def _observed(self) -> dict[str, Array]:
         issues = self.firm._quoted_issues
@@ -93,6 +100,8 @@ def joint_mle(
         )
     require_quotes(problem)
     columns = design(problem.firm, covariates, constant)
+    for name, values in covariates.items() if isinstance(covariates, Mapping) else ():
+        problem.firm._warn_of_order(name, values)
     regression = SpreadRegression(problem, columns)
     surface = _JointSurface(problem, survivorship, regression)
     found = mle.summit(problem, surface, start, scan=True)

@@ -25,6 +25,10 @@ _FEWEST_DRAWS = 100
 _WALK, _REHEARSALS = 150, (100, 150)
 _PATHS_A_ROUND = 250
 _DISPERSION = 2.0
+_NO_SMALL_NOISE = (
+    "Sima's prior all but rules out a noise below 0.005, and so can lower sigma. Compare with the "
+    "default priors."
+)
 
 
 def mcmc(
@@ -75,6 +79,7 @@ def mcmc(
             *exact._notes,
             f"The noise is in {form}. These are posterior means, standard deviations and "
             f"quantiles, from {count} chains of {points.shape[1]:,} draws.",
+            *([_NO_SMALL_NOISE] if priors == "sima" and "noise" in densities else []),
         ],
     )
 

@@ -10,14 +10,14 @@ import numpy as np
 from creditlib._checks import Array
 from creditlib._progress import progress_bar
 from creditlib.errors import InputError
-from creditlib.estimators.curvature import covariance_at_peak
+from creditlib.estimators.noisy_curvature import noisy_covariance, on_bound
 from creditlib.estimators.problem import Problem, Values
 
 Draws = TypeVar("Draws")
 
 HIGHEST_NOISE = 0.5
-# These three are in the rough standard errors of `_Coordinates`.
-_FIRST_RADIUS, _LAST_RADIUS, _LEAST_ROOM = 1.0, 5e-3, 0.3
+# These two are in the rough standard errors of `_Coordinates`.
+_FIRST_RADIUS, _LAST_RADIUS = 1.0, 5e-3
 _MOST_SEARCHES, _NO_GAIN = 10, 0.02
 _REFUSED = 1e9
 _CHECKS = 3
@@ -122,11 +122,12 @@ def maximise_with_enough_draws(
     draw: Callable[[int], Draws],
     counts: Sequence[int],
     option: str,
+    reach: float,
 ) -> tuple[Peak, Draws, int]:
     """Try each of `counts` in turn, until the likelihood's simulation error is small."""
     for count in counts:
         draws = draw(count)
-        peak = maximise(problem, partial(loglik, draws), start, progress)
+        peak = maximise(problem, partial(loglik, draws), start, progress, reach)
         # Fresh draws, and more of them, show both the scatter and the bias of the ones just used.
         others = [loglik(draw(2 * count), peak.params) for _ in range(_CHECKS)]
         error = math.dist(others, [peak.loglik] * _CHECKS) / math.sqrt(_CHECKS)
@@ -140,7 +141,7 @@ def maximise_with_enough_draws(
 
 
 def maximise(
-    problem: Problem, loglik: Callable[[Values], float], start: Start, progress: bool
+    problem: Problem, loglik: Callable[[Values], float], start: Start, progress: bool, reach: float
 ) -> Peak:
     at_start = loglik(start.params)  # Here a refusal is the user's to see, not a dead end.
     coordinates = _Coordinates(problem, start)
@@ -159,12 +160,12 @@ def maximise(
 
         bounds = coordinates.bounds()
         point, settled = _climb(lambda at: height(at) - at_start, bounds)
-        covariance, failure = _covariance(height, point, bounds[:, 0])
+        covariance, failure = noisy_covariance(height, point, bounds, reach)
 
     params = coordinates.params(point)
-    for position in np.flatnonzero(point <= bounds[:, 0] + 1e-9):
+    for position in np.flatnonzero(on_bound(point, bounds[:, 0])):
         params[coordinates.names[position]] = 0.0
-    if np.any(point >= bounds[:, 1] - 1e-9):
+    if on_bound(point, bounds[:, 1]).any():
         covariance, failure = None, f"a noise ran to its bound of {HIGHEST_NOISE}"
     elif not settled:
         covariance, failure = None, "the search stopped short of the likelihood's peak"
@@ -193,19 +194,3 @@ def _climb(height: Callable[[Array], float], bounds: Array) -> tuple[Array, bool
         if gain < _NO_GAIN:
             return point, True
     return point, False
-
-
-def _covariance(
-    height: Callable[[Array], float], peak: Array, lowest: Array
-) -> tuple[Array | None, str | None]:
-    """A simulated likelihood has ripples, so its curvature is taken over a whole standard error.
-
-    Near zero noise there is less room, and hardly a ripple. At zero it is taken just inside.
-    """
-    centre = np.maximum(peak, lowest + _LEAST_ROOM)
-    room = centre - lowest
-    top, moves = height(centre), np.diag(trial := np.minimum(1, room))
-    drops = np.array([2 * top - height(centre + move) - height(centre - move) for move in moves])
-    steps = np.minimum(np.clip(np.nan_to_num(drops) / trial**2, 0.25, 1e4) ** -0.5, room)
-    # Over such steps a skew looks like a slope, so `_climb` alone says if it reached the top.
-    return covariance_at_peak(height, centre, steps, shortfall=math.inf)

@@ -61,6 +61,7 @@ def particle(
         draw=partial(draw, dates, random=random),
         counts=counts,
         option="particles",
+        reach=1.0,  # Resampling leaves ripples.
     )
     return NoisyFit(
         problem,

@@ -26,7 +26,7 @@ def fitted_yields(fit: "Fit") -> pd.DataFrame:
 
 
 def predictive_density(fit: "Fit", bond: str, date: Any) -> Any:
-    from scipy.stats import norm
+    from scipy.stats import norm, t
 
     if bond not in fit.firm._issues:
         raise InputError(f"The firm has no bond {bond!r}. It has {list(fit.firm._issues)}.")
@@ -36,7 +36,17 @@ def predictive_density(fit: "Fit", bond: str, date: Any) -> Any:
     (centre,) = _yields(fit, issue, rows, fit._params)
     (variance,) = fit._variance(lambda params: _yields(fit, issue, rows, params))
     noise = fit._yield_noise(bond, float(issue.bond(rows[0]).duration(centre)))
-    return norm(centre, math.sqrt(variance + noise**2))
+    # A riskless bond with no noise has one yield, but SciPy needs a positive scale.
+    scale = max(math.sqrt(variance + noise**2), math.ulp(centre))
+    spare, shortfall = fit._yield_freedom(bond)
+    return norm(centre, scale) if math.isinf(spare) else t(spare, centre, scale * shortfall)
+
+
+def spare_quotes(fit: "Fit", bond: str) -> float:
+    """A bond's quotes, less its share of those that the parameters of the yields use up."""
+    counts = fit.firm.bond_prices.count()
+    used = sum(name != "mu" and not name.startswith("noise") for name in fit._estimated)
+    return float(counts[bond] * (1 - used / counts.sum()))
 
 
 def _yields(fit: "Fit", issue: Issue, rows: NDArray[np.intp], params: Values) -> Array:

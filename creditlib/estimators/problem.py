@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from creditlib._checks import FINITE, MAX_VOLATILITY, Array, Real, Rule, checked_number
-from creditlib.errors import EntryError, InputError, warn
+from creditlib.errors import EntryError, InputError
 from creditlib.inputs.alignment import align, place, require_known
 from creditlib.inputs.firm import Firm
 from creditlib.models.base import Model
@@ -73,11 +73,7 @@ class Problem:
             if name in assume and name in estimate:
                 raise InputError(f"{name} is in both assume and estimate. Choose one.")
         for name, value in assume.items():
-            if firm._was_reordered and isinstance(value, list | np.ndarray):
-                warn(
-                    f"The prices were sorted by date, and {name} is taken to be in that order, "
-                    "oldest first. Give it as a dated Series to be sure."
-                )
+            firm._warn_of_order(name, value)
         given = {name: value(firm) if callable(value) else value for name, value in assume.items()}
         self.held = {
             name: checked_number(name, given[name], *rules)
@@ -133,6 +129,12 @@ class Problem:
         """The same problem, for a method that has no such parameters."""
         problem = copy.copy(self)
         problem.held = {other: x for other, x in self.held.items() if other not in names}
+        return problem
+
+    def without_bonds(self) -> Self:
+        """The same problem, on the share prices alone."""
+        problem = self.without(*self.held.keys() - {"sigma", "mu", "noise"})
+        problem.firm = self.firm.with_bonds({})
         return problem
 
     def on(self, row: int) -> Self:

@@ -165,10 +165,12 @@ class Fit:
         return predictions.fitted_yields(self)
 
     def predict_yield(self, bond: str, date: Any = None) -> Any:
-        """The predictive density of a bond's quoted yield, as a normal distribution from SciPy.
+        """The predictive density of a bond's quoted yield, as a distribution from SciPy.
 
         It allows for error in the parameters, for doubt about the day's assets, and for the
-        bond's own noise, as far as the method estimates each. ``date`` is the last if left out.
+        bond's own noise, as far as the method estimates each. It is Student's for ``yield_curve``
+        and where ``joint_mle`` estimates that noise, and otherwise normal. ``date`` is the last if
+        left out.
         """
         return predictions.predictive_density(self, bond, date)
 
@@ -227,6 +229,10 @@ class Fit:
 
     def _yield_noise(self, bond: str, duration: float) -> float:
         return 0.0
+
+    def _yield_freedom(self, bond: str) -> tuple[float, float]:
+        """The degrees of freedom in `_yield_noise`, and the factor that allows for those used."""
+        return math.inf, 1.0
 
     def _last_risk(self, measure: str, horizon: float) -> float:
         return float(getattr(self.model, measure)(self._assets[-1], horizon))

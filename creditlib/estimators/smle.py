@@ -23,6 +23,8 @@ from creditlib.inputs.alignment import Series
 
 _USUAL_COUNTS = (200, 800, 3200)
 _FEWEST_DRAWS = 4
+# This likelihood is smooth, and two noises can trade off along a ridge that bends.
+_REACH = 0.1
 
 
 class SmleFit(NoisyFit):
@@ -111,13 +113,20 @@ def smle(
 
     loglik = partial(_loglik, system)
     peak, shocks, count = maximise_with_enough_draws(
-        problem, loglik, first_guess, progress, draw=draw, counts=counts, option="draws"
+        problem,
+        loglik,
+        first_guess,
+        progress,
+        draw=draw,
+        counts=counts,
+        option="draws",
+        reach=_REACH,
     )
     without_noise = exact.loglik
     if system.issues and "noise" not in problem.held:
         clean = problem.holding("noise", 0.0)
         guess = with_bonds(clean, rough_start(clean, exact._params))
-        without_noise = maximise(clean, partial(loglik, draw(0)), guess, progress).loglik
+        without_noise = maximise(clean, partial(loglik, draw(0)), guess, progress, _REACH).loglik
     system.forget()
     return SmleFit(
         problem,

@@ -1,4 +1,4 @@
-"""Fits assets and sigma to one day's bond yields, as Bruche (2005) describes. Equity is unused."""
+"""Fits assets and sigma to one day's bond yields, as Bruche (2005) describes."""
 
 import math
 from typing import Any
@@ -21,6 +21,8 @@ _BASIS_POINT = 1e-4
 # In basis points of yield, for a move of one in the coordinates of the search.
 _LEAST_SENSITIVITY = 1e-2
 _ROUNDING = 1e-3
+# In log volatility.
+_DISTINCT = 0.05
 
 
 class _CurveFit(Fit):
@@ -36,6 +38,9 @@ class _CurveFit(Fit):
 
     def _yield_noise(self, bond: str, duration: float) -> float:
         return self._noise
+
+    def _yield_freedom(self, bond: str) -> tuple[float, float]:
+        return self._spare, 1.0
 
 
 class _Curve:
@@ -58,6 +63,10 @@ class _Curve:
         model, assets = self._problem.model(params), np.array([params["assets"]])
         yields = [issue.model_yields(model, assets, self._rows) for issue in self._issues]
         return np.asarray((np.concatenate(yields) - self._quotes) / _BASIS_POINT)
+
+    def equity_ratio(self, point: Array) -> float:
+        params, problem = self.params(point), self._problem
+        return float(problem.model(params).equity_value(params["assets"]) / problem.equity[0])
 
     def misses_or_far(self, point: Array) -> Array:
         try:
@@ -82,8 +91,8 @@ def yield_curve(problem: Problem, *, date: Any = None) -> Fit:
         )
         for log_vol in np.log(_VOLS if unknowns == 2 else _VOLS[:1])
     ]
-    searches = (least_squares(curve.misses_or_far, x, bounds=bounds, max_nfev=100) for x in starts)
-    best = min(searches, key=lambda found: found.cost)
+    searches = [least_squares(curve.misses_or_far, x, bounds=bounds, max_nfev=100) for x in starts]
+    best, notes = _best(curve, searches)
 
     spare, failure, covariance = len(best.fun) - unknowns, None, None
     noise = math.sqrt(2 * best.cost / max(spare, 1))
@@ -97,7 +106,6 @@ def yield_curve(problem: Problem, *, date: Any = None) -> Fit:
         slopes = _slopes(curve, best.x)[-unknowns:]
         covariance = slopes @ np.linalg.inv(best.jac.T @ best.jac) @ slopes.T * noise**2
     params = curve.params(best.x)
-    equity = float(day.model(params).equity_value(params["assets"]))
     return _CurveFit(
         day,
         "yield_curve",
@@ -109,10 +117,29 @@ def yield_curve(problem: Problem, *, date: Any = None) -> Fit:
         failure=failure,
         notes=[
             f"The {len(best.fun)} yields are missed by {math.sqrt(np.mean(best.fun**2)):.1f} bp, "
-            f"as a root mean square. They value the equity at {equity / day.equity[0]:.2f} times "
-            "its price."
+            f"as a root mean square. They value the equity at {curve.equity_ratio(best.x):.2f} "
+            "times its price.",
+            *notes,
         ],
     )
+
+
+def _best(curve: _Curve, searches: list[Any]) -> tuple[Any, list[str]]:
+    """Yields see only distance and drift over sigma, and two sigmas can give the same of both."""
+    best = min(searches, key=lambda found: found.cost)
+    twins = [
+        x
+        for x in searches
+        if math.sqrt(2 * x.cost) < math.sqrt(2 * best.cost) + _ROUNDING
+        and np.abs(x.x - best.x)[1:].sum() > _DISTINCT
+    ]
+    if not twins:
+        return best, []
+    chosen, *others = sorted([best, *twins], key=lambda x: abs(curve.equity_ratio(x.x) - 1))
+    return chosen, [
+        f"A sigma of {curve.params(others[-1].x)['sigma']:.3g} fits them as well, but is further "
+        "from the share price."
+    ]
 
 
 def _slopes(curve: _Curve, point: Array) -> Array:

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from creditlib._checks import FINITE, NON_NEGATIVE, POSITIVE, RATE, Array, Rule, checked
-from creditlib.errors import InputError
+from creditlib.errors import InputError, warn
 from creditlib.inputs import screening
 from creditlib.inputs.alignment import (
     Index,
@@ -162,6 +162,9 @@ class Firm:
         """The same firm with these bonds, in place of any that it has."""
         firm = copy.copy(self)
         firm._issues = self._lined_up(bonds, len(self), np.arange(len(self)))
+        for name, quotes in bonds.items():
+            for value in vars(quotes).values():
+                self._warn_of_order(f"an array for bond {name!r}", value)
         return firm
 
     def without_quotes(self, dates: Any) -> Self:
@@ -238,6 +241,13 @@ class Firm:
             raise InputError("bonds must be a dict by name, such as {'notes': BondQuotes(...)}.")
         times = self._columns["times"]
         return {name: line_up(name, x, self._index, times, given_rows) for name, x in bonds.items()}
+
+    def _warn_of_order(self, name: str, value: Any) -> None:
+        if self._was_reordered and isinstance(value, list | np.ndarray):
+            warn(
+                f"The prices were sorted by date, and {name} is taken to be in that order, oldest "
+                "first. Give it as a dated Series to be sure."
+            )
 
     def _warn_of_unmarked_filings(self, debt: Array) -> None:
         if not self._keeps_every_return:

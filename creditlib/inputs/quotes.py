@@ -28,6 +28,7 @@ _YEARS = Rule(
     lambda x: x <= 200, "it looks like a calendar year. Give a date, such as '2030-06-15'"
 )
 _DECIMAL_YIELD = Rule(lambda x: np.abs(x) < 2, RATE[1].otherwise)
+_SUSPECT_YIELD = 0.5
 _KINDS = {
     "prices": (*POSITIVE, _PER_UNIT),
     "clean_prices": (*POSITIVE, _PER_UNIT),
@@ -54,7 +55,8 @@ class BondQuotes:
     Attributes:
         coupon_rate: Coupons a year, as a fraction of face value.
         maturity: The date of the last payment, or the years to it from the firm's first price.
-            With a date, each coupon period counts as an equal part of a year.
+            With a date, each coupon period counts as an equal part of a year, and a bond that
+            matures at the end of a month pays at the ends of months.
         frequency: Coupons a year, in number.
         recovery: The fraction of face value that is paid at default.
         risk_free_yield: A number or a dated Series, as in ``Bond``.
@@ -146,6 +148,8 @@ def _line_up(name: str, quotes: BondQuotes, index: Index, times: Array, given_ro
         raise InputError(f"there is a quote{place(index[late[0]])}, when it has matured.")
     _warn_of_strays(name, kind, getattr(quotes, kind), index, len(rows))
     if kind == "yields":
+        if (typical := np.median(values[rows])) > _SUSPECT_YIELD:
+            warn(f"Bond {name!r} typically yields {typical:.0%}. If not, give decimals, as 0.05.")
         values[rows] = issue.bond(rows).price(values[rows])
     elif kind == "clean_prices":
         values[rows] += issue.bond(rows).accrued_interest()
@@ -161,10 +165,10 @@ def _by_row(name: str, value: Any, index: Index, given_rows: Any, *, held: bool)
     if held and values.ndim == 0:
         return np.full(len(index), values)
     count, positions = given_rows
-    if values.shape == (count,):
-        return np.array(values[positions])
     if isinstance(value, pd.Series) and value.index.is_unique and value.index.isin(index).all():
         return np.array(pd.Series(values, value.index).reindex(index))
+    if values.shape == (count,):
+        return np.array(values[positions])
     raise InputError(
         f"{name} has shape {values.shape}, but there are {count} share prices. Give a value or NaN "
         "for each, or give both as Series with dates."
@@ -196,4 +200,6 @@ def _years_left(maturity: Any, frequency: int, index: Index, times: Array) -> Ar
     # By the calendar, so that each coupon leaves the price on the very day that it is paid.
     periods = np.arange(max(days[0], 0) * frequency // 365 + 3)
     paid = [last - pd.DateOffset(months=int(back) * 12 // frequency) for back in periods]
+    if last.is_month_end:
+        paid = [day + pd.offsets.MonthEnd(0) for day in paid]
     return np.interp(days, [(last - day).days for day in paid], periods / frequency)

@@ -11,6 +11,7 @@ import pandas as pd
 from creditlib.errors import InputError
 from creditlib.estimators.fitting import fit
 from creditlib.estimators.result import Fit
+from creditlib.inputs.alignment import as_dates
 from creditlib.inputs.firm import Firm
 
 
@@ -45,12 +46,24 @@ def hold_out(firm: Firm, fits: Mapping[str, Mapping[str, Any]], **shared: Any) -
     rows = {}
     for name, own in fits.items():
         assume = {**(shared.get("assume") or {}), **(own.get("assume") or {})}
-        result = fit(sample.without_quotes(-1), **{**shared, **own, "assume": assume})
+        options = _cut({**shared, **own, "assume": assume}, len(firm), len(sample))
+        result = fit(sample.without_quotes(-1), **options)
         if result.firm._index[-1] != sample._index[-1]:
             raise InputError(f"{name!r} fits an earlier day alone, and cannot predict the last.")
         for bond in sample.bond_prices.iloc[-1].dropna().index:
             rows[name, bond] = _scored(result, sample, bond)
     return pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(rows, names=["fit", "bond"]))
+
+
+def _cut(value: Any, whole: int, kept: int) -> Any:
+    """Shortens whatever has an undated value for each share price."""
+    if isinstance(value, Mapping):
+        return {name: _cut(x, whole, kept) for name, x in value.items()}
+    if isinstance(value, pd.Series | pd.DataFrame):
+        undated = len(value) == whole and as_dates("A series", value.index) is None
+        return value.iloc[:kept] if undated else value
+    by_row = isinstance(value, list | np.ndarray) and np.shape(value) == (whole,)
+    return value[:kept] if by_row else value
 
 
 def _is_dict(value: Any) -> bool:

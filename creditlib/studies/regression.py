@@ -24,6 +24,12 @@ def cross_section(
     ['const', 'equity_return']
     """
     regression = _linear_models().OLS(*_columns(table, response, regressors, each=1))
+    leverage = np.sum(np.linalg.qr(regression.exog).Q ** 2, axis=1)
+    if robust and leverage.max() > 1 - 1e-9:
+        raise InputError(
+            f"Row {table.index[leverage.argmax()]} alone decides a coefficient, as when a dummy "
+            "marks one firm, so it has no robust error. Drop that regressor, or use robust=False."
+        )
     return regression.fit(cov_type="HC3" if robust else "nonrobust", use_t=True)
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from creditlib._checks import FINITE, NON_NEGATIVE, POSITIVE, checked, checked_number
 from creditlib.errors import InputError
-from creditlib.inputs.alignment import Series
+from creditlib.inputs.alignment import Series, read
 
 _COLUMNS = ("short_debt", "long_debt", "interest", "dividends", "equity")
 
@@ -66,7 +66,8 @@ def distance_ranges(paths: Mapping[str, Series]) -> pd.DataFrame:
         raise InputError("paths must be a dict from a name to a series of distances.")
     rows = {}
     for name, path in paths.items():
-        x = np.asarray(checked(f"The path {name!r}", path, FINITE))
+        values, dates = read(label := f"The path {name!r}", path)
+        x = np.asarray(checked(label, values if dates is None else values[dates.argsort()], FINITE))
         if x.ndim != 1 or len(x) == 0:
             raise InputError(f"The path {name!r} must be one series, but has shape {x.shape}.")
         rows[name] = {"open": x[0], "high": x.max(), "low": x.min(), "close": x[-1]}

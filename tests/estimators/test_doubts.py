@@ -35,3 +35,24 @@ def test_a_narrow_interval_on_a_flat_likelihood_is_doubted():
     with pytest.warns(cl.InputWarning, match=r"hardly identify barrier_ratio.*only 0\.33 lower"):
         result = cl.fit(ibm, "forte", assume=assume, estimate=["barrier_ratio"])
     assert result.conf_int().loc["barrier_ratio", "lower"] > 1.5
+
+
+def with_yields(spread, days):
+    model, bond = cl.Merton(sigma=0.25, debt=70, rate=0.04, maturity=5), cl.Bond(0.05, 5)
+    firm = cl.simulate_firm(model, 160, bonds={"a": bond}, bond_noise=0.002, seed=2)
+    yields = firm.bond_yields["a"][days] + spread
+    return firm.with_bonds({"a": cl.BondQuotes(**vars(bond), yields=yields)})
+
+
+def test_bonds_that_the_shares_contradict_are_doubted():
+    options = {"assume": {"maturity": 5}, "draws": 0}
+    with pytest.warns(cl.InputWarning, match="shares alone put it at 0.2.*'joint_mle'"):
+        cl.fit(with_yields(0.01, slice(None)), method="smle", **options)
+    assert cl.fit(with_yields(0, slice(None)), method="smle", **options).converged
+
+
+def test_a_noise_that_rests_on_a_few_quotes_is_doubted():
+    firm = with_yields(0.005, slice(None, None, 50))
+    with pytest.warns(cl.InputWarning, match="rests on 6 quotes.*'noise_a'"):
+        cl.fit(firm, method="joint_mle", assume={"maturity": 5})
+    assert cl.fit(firm, method="joint_mle", assume={"maturity": 5, "noise_a": 5e-4}).converged

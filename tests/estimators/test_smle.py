@@ -157,6 +157,22 @@ def test_every_model_is_recovered_from_equity_and_bonds(kind):
     assert again.predict_yield("long").std() == result.predict_yield("long").std()
 
 
+@pytest.mark.filterwarnings("ignore:The noise of bond")
+@pytest.mark.parametrize("seed", [202, 204, 239])
+def test_two_noises_that_trade_off_still_get_intervals(seed):
+    """With few quotes they lie on a bent ridge. Under the last seed the bond's is at zero."""
+    terms = {"maturity": 5, "payout": 0.03}
+    model = cl.Leland(sigma=0.25, debt=70, rate=0.04, coupon=3.5, **terms)
+    quotes = {"bonds": {"b": cl.Bond(0.06, 10)}, "bond_noise": 0.003, "quoted": 0.1}
+    firm = cl.simulate_firm(model, 62, periods=120, mu=0.08, noise=0.03, seed=seed, **quotes)
+    result = fit(firm, "leland", assume=terms, draws=0)
+    limits = result.conf_int()
+    for name, truth in {"sigma": 0.25, "noise": 0.03, "noise_b": 0.003}.items():
+        assert limits["lower"][name] <= truth < limits["upper"][name]
+    edge = fit(firm, "leland", assume=terms | {"sigma": limits["upper"]["sigma"]}, draws=0)
+    assert result.loglik - edge.loglik == pytest.approx(1.92, abs=0.7)
+
+
 def test_a_bond_sharpens_sigma_many_times():
     firm = with_bonds()
     both, alone = fit(firm), fit(firm.with_bonds({}))

@@ -18,6 +18,8 @@ ASSUME = EVERY_MODEL[cl.Leland]
 CURVE = {f"{years}y": cl.Bond(0.05, years) for years in (1, 2, 4, 7, 10, 20)}
 SHORT = {f"{years}y": cl.Bond(0.05, years) for years in (0.6, 1.2, 1.9)}
 
+may_doubt_the_bonds = pytest.mark.filterwarnings("ignore:The bonds put sigma")
+
 
 def with_spread(model=MODEL, assets=90, bonds=None, noises=(0.001, 0.003), seed=1, every=3):
     bonds = bonds or {"a": cl.Bond(0.05, 6), "b": cl.Bond(0.07, 10)}
@@ -81,24 +83,31 @@ def test_with_sigma_held_it_is_ordinary_least_squares():
     )
     density = result.predict_yield("a")
     assert density.mean() == pytest.approx(default_only["a"][252] + band["spread"])
-    assert density.std() == pytest.approx(last.se_obs[0] * shrink, rel=1e-3)
+    assert density.interval(0.95) - default_only["a"][252] == pytest.approx(
+        last.conf_int(obs=True)[0], rel=1e-3
+    )
 
 
+@may_doubt_the_bonds
 def test_its_errors_are_the_scatter_of_its_estimates():
     truth = pd.Series({"sigma": 0.25, "constant": 0.005, "liquidity": 0.002})
-    scores = []
+    scores, false_alarms = [], 0
     for seed in range(60):
         firm, liquidity = with_spread(bonds={"a": cl.Bond(0.05, 3)}, seed=seed)
         result = joint(firm, covariates=liquidity)
+        false_alarms += "The bonds put sigma" in result.summary()
         scores.append(((result.params - truth) / result.std_errors)[truth.index])
     assert np.abs(np.mean(scores, axis=0)).max() < 0.45
     assert np.std(scores, axis=0) == pytest.approx(1, abs=0.3)
+    assert false_alarms <= 1
 
 
+@may_doubt_the_bonds
 def test_leaving_the_spread_out_inflates_sigma_and_is_rejected():
     firm, liquidity = with_spread()
     none, full = joint(firm, constant=False), joint(firm, covariates=liquidity)
     assert none.params["sigma"] > 0.25 + 5 * none.std_errors["sigma"]
+    assert "The bonds put sigma" in none.summary()
     test = cl.likelihood_ratio_test(none, full)
     assert test.degrees_of_freedom == 2
     assert test.p_value < 1e-6
@@ -145,6 +154,23 @@ def test_the_yield_curve_has_the_errors_of_nonlinear_least_squares():
     assert result.assets_interval()["upper"][0] == pytest.approx(
         result.conf_int()["upper"]["assets"]
     )
+
+
+def test_of_two_sigmas_that_give_the_same_yields_the_share_price_chooses():
+    """Log assets drift at -0.01 - sigma**2 / 2. Over sigma, that is the same at 0.08 and 0.25."""
+    terms = {"maturity": 10, "covenant": 60, "payout": 0.05}
+    for sigma, twin in [(0.25, 0.08), (0.08, 0.25)]:
+        model = cl.BlackCox(sigma=sigma, debt=70, rate=0.04, **terms)
+        firm = cl.simulate_firm(model, 60 * np.exp(1.5 * sigma), periods=1, bonds=SHORT, seed=1)
+        result = cl.fit(firm, "black_cox", "yield_curve", assume=terms)
+        assert result.params["sigma"] == pytest.approx(sigma, rel=1e-4)
+        assert f"A sigma of {twin} fits" in result.summary()
+
+
+def test_a_riskless_bond_is_predicted_to_yield_the_rate():
+    safe = cl.Merton(sigma=0.1, debt=10, rate=0.03)
+    firm = cl.simulate_firm(safe, bonds={"a": cl.Bond(0.05, 2)}, seed=1)
+    assert cl.fit(firm).predict_yield("a").interval(0.95) == pytest.approx((0.03, 0.03))
 
 
 def test_one_bond_gives_the_assets_if_sigma_is_assumed():

@@ -33,6 +33,30 @@ def test_accrued_interest_and_yields_are_quantlibs(frequency):
         assert firm.bond_yields["notes"][day] == pytest.approx(theirs, abs=1e-9)
 
 
+@pytest.mark.parametrize("month", [2, 6])
+def test_a_bond_that_matures_at_a_months_end_pays_at_months_ends(month):
+    last = ql.Date.endOfMonth(ql.Date(1, month, 2029))
+    firm = firm_with(maturity=last.ISO(), clean_prices=pd.Series(1.0, DAYS))
+    schedule = ql.MakeSchedule(ql.Date(1, 1, 2020), last, ql.Period("6M"), endOfMonth=True)
+    count = ql.ActualActual(ql.ActualActual.Bond, schedule)
+    bond = ql.FixedRateBond(0, 1, schedule, [0.06], count, ql.Unadjusted)
+    accrued = [bond.accruedAmount(ql.Date(x.day, x.month, x.year)) / 100 for x in DAYS]
+    assert (firm.bond_prices["notes"] - 1).tolist() == pytest.approx(accrued, abs=1e-12)
+
+
+def test_quotes_in_a_doubtful_order_or_unit_are_warned_of():
+    quotes = cl.BondQuotes(coupon_rate=0.06, maturity=5, prices=np.linspace(0.9, 1, len(DAYS)))
+    with pytest.warns(cl.InputWarning, match="bond 'notes' is taken to be in that order"):
+        cl.Firm(EQUITY[::-1], 70, 0.03).with_bonds({"notes": quotes})
+    with pytest.warns(cl.InputWarning, match="typically yields 150%"):
+        firm_with(yields=pd.Series(1.5, DAYS))
+
+
+def test_numbered_quotes_go_by_their_numbers():
+    firm = firm_with([30, 31, 32], maturity=5, prices=pd.Series([0.9, 0.8, 0.7], [2, 1, 0]))
+    assert firm.bond_prices["notes"].tolist() == [0.7, 0.8, 0.9]
+
+
 def test_yields_and_prices_are_two_forms_of_one_quote():
     yields = pd.Series([0.08, -0.002, 0.9], DAYS[[3, 40, 200]])
     firm = firm_with(yields=yields)

@@ -74,3 +74,18 @@ def test_the_cross_section_is_least_squares_with_whites_errors():
     assert robust.bse.tolist() == pytest.approx(np.sqrt(weights**2 @ left_out**2))
     variance = residuals @ residuals / 38
     assert plain.bse.tolist() == pytest.approx(np.sqrt(variance * (weights**2).sum(axis=1)))
+    with pytest.raises(cl.InputError, match="Row 7 alone decides"):
+        cl.studies.cross_section(table.assign(junk=table.index == 7), "y", ["x", "junk"])
+
+
+def test_a_hold_out_cuts_arrays_with_the_sample_and_shares_the_bonds_noise():
+    firm, calm = FIRM.without_quotes(slice(-3, None)), np.sin(np.arange(len(FIRM)))
+    options = {"model": cl.BlackCox, "assume": TERMS | {"bond_noise": 5e-4}}
+    whole, cut = (
+        cl.studies.hold_out(
+            x, FITS | {"Calm": FITS["Both"] | {"covariates": {"calm": y}}}, **options
+        )
+        for x, y in [(firm, calm), (firm[:-3], calm[:-3])]
+    )
+    pd.testing.assert_frame_equal(whole, cut)
+    assert whole["noise_a"].dropna().tolist() == [5e-4, 5e-4]

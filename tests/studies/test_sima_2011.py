@@ -64,3 +64,8 @@ def test_the_chart_has_a_bar_with_two_ticks_for_each_path():
 def test_bad_paths_are_refused(paths):
     with pytest.raises(cl.InputError, match="path"):
         cl.studies.distance_ranges(paths)
+
+
+def test_a_dated_path_opens_on_its_first_date():
+    newest_first = pd.Series({"2015-03-01": 1.0, "2015-02-01": 3.0, "2015-01-01": 2.0})
+    assert cl.studies.distance_ranges({"Acme": newest_first}).iloc[0, :4].tolist() == [2, 3, 1, 1]
