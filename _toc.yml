@@ -17,6 +17,11 @@ parts:
       - file: book/estimation/11-default-barrier
       - file: book/estimation/12-particle-filter
       - file: book/estimation/13-mcmc
+      - file: book/estimation/14-simulated-likelihood
+      - file: book/estimation/15-non-default-spreads
+  - caption: Practice
+    chapters:
+      - file: book/practice/16-comparing-estimators
   - caption: Exercises
     chapters:
       - glob: book/exercises/*
@@ -25,5 +30,6 @@ parts:
       - file: book/reference/notation
       - file: book/reference/api
       - file: book/reference/data
+      - file: book/reference/experiments
       - file: book/reference/contributing
       - file: book/reference/bibliography

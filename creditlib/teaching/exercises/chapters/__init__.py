@@ -11,7 +11,9 @@ from creditlib.teaching.exercises.chapters import (
     maximum_likelihood,
     mcmc,
     merton,
+    non_default_spreads,
     particle_filter,
+    simulated_likelihood,
     volatility_restriction,
 )
 
@@ -28,6 +30,8 @@ CHAPTERS = {
     "11-default-barrier": default_barrier.EXERCISES,
     "12-particle-filter": particle_filter.EXERCISES,
     "13-mcmc": mcmc.EXERCISES,
+    "14-simulated-likelihood": simulated_likelihood.EXERCISES,
+    "15-non-default-spreads": non_default_spreads.EXERCISES,
 }
 
 EXERCISES = {exercise.id: exercise for chapter in CHAPTERS.values() for exercise in chapter}
