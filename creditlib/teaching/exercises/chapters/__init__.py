@@ -2,6 +2,7 @@
 
 from creditlib.teaching.exercises.chapters import (
     asset_surplus,
+    comparison,
     coordination,
     default_barrier,
     first_passage,
@@ -32,6 +33,7 @@ CHAPTERS = {
     "13-mcmc": mcmc.EXERCISES,
     "14-simulated-likelihood": simulated_likelihood.EXERCISES,
     "15-non-default-spreads": non_default_spreads.EXERCISES,
+    "16-comparing-estimators": comparison.EXERCISES,
 }
 
 EXERCISES = {exercise.id: exercise for chapter in CHAPTERS.values() for exercise in chapter}
