@@ -65,15 +65,15 @@ class Exercise:
         self, answer: Any, cases: Sequence[tuple[Any, ...]], given: list[Array]
     ) -> str | None:
         right = [_flat(self.solution(*case)) for case in cases]
-        for mine, wanted in zip(given, right, strict=True):
-            if mine.size != wanted.size:
-                return f"return {wanted.size} number{'s' * (wanted.size > 1)}, not {mine.size}"
         wrong = [row for row, pair in enumerate(zip(given, right, strict=True)) if self._off(*pair)]
         if not wrong:
             return None
         for message, slipped in self._slipped(cases, right):
             if not any(map(self._off, given, slipped)):
                 return message
+        for mine, wanted in zip(given, right, strict=True):
+            if mine.size != wanted.size:
+                return f"return {wanted.size} number{'s' * (wanted.size > 1)}, not {mine.size}"
         shown = ", ".join(f"{value:.6g}" for value in given[wrong[0]][:3])
         shown += ", ..." * (given[wrong[0]].size > 3)
         return f"with {_describe(answer, cases[wrong[0]])} you get {shown}. Hint: {self.hint}"
@@ -87,7 +87,8 @@ class Exercise:
             yield message, [scale * values for values in right]
 
     def _off(self, given: Array, wanted: Array) -> bool:
-        return not np.allclose(given, wanted, rtol=self.tolerance, atol=1e-12)
+        same_size = given.size == wanted.size
+        return not (same_size and np.allclose(given, wanted, rtol=self.tolerance, atol=1e-12))
 
 
 def _describe(answer: Any, case: tuple[Any, ...]) -> str:

@@ -58,7 +58,7 @@ EXERCISES = (
         id="compare.coverage",
         solution=_coverage,
         cases=lambda: [_intervals(0, 100), _intervals(0.03, 60)],
-        hint="a share p of n firms has a standard error of √(p(1 − p)/n)",
+        hint="count the intervals with the truth inside, and use that share in the standard error",
         slips={
             "a fit that failed is a miss; dropping it flatters the method": (
                 partial(_coverage, drop=True)

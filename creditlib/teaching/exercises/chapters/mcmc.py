@@ -88,6 +88,9 @@ EXERCISES = (
         cases=lambda: [_walk_case(_bell, 1), _walk_case(_two_humps, 2)],
         hint="move if ln(die) is below the gain in log density, and record your place either way",
         slips={
+            "record your place after every turn, even when the step is refused": (
+                lambda *terms: [x for x in dict.fromkeys(_metropolis(*terms)) if x != terms[1]]
+            ),
             "the gain is in logs, so compare it with the log of the die": (
                 partial(_metropolis, threshold=float)
             ),
