@@ -1,12 +1,14 @@
-"""Build, open, mark and test the course. The first run installs what it needs into .venv."""
+"""Build, open and mark the course. In a clone, the first run installs everything into .venv."""
 
 import argparse
 import hashlib
+import importlib.util
 import json
 import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 # To get this far, the file must parse as Python 3.6. Python 2 shows the message in its SyntaxError.
@@ -20,6 +22,15 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
+# A folder written by `creditlib course` has no source, and uses the Python that runs this file.
+HAS_SOURCE = (ROOT / "creditlib" / "__init__.py").exists()
+if not HAS_SOURCE:
+    VENV, PYTHON = Path(sys.prefix), Path(sys.executable)
+    SCRIPTS = Path(
+        shutil.which("jupyter-book", path=sysconfig.get_path("scripts"))
+        or shutil.which("jupyter-book")
+        or PYTHON
+    ).parent
 STAMP = VENV / "course-install.json"
 EXERCISES = ROOT / "my-exercises"
 
@@ -104,6 +115,8 @@ def lab(options: list[str]) -> int:
 
 
 def test(options: list[str]) -> int:
+    # The tests already use every core, and linear algebra on more threads only gets in their way.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
     tools = [
         ["ruff", "check", "."],
         ["ruff", "format", "--check", "."],
@@ -125,12 +138,21 @@ def main() -> int:
     commands.add_parser("lab", help="open the course in JupyterLab; other options go to it")
     check = commands.add_parser("check", help="mark your notebooks in my-exercises")
     check.add_argument("chapter", nargs="?", help="such as 1 or merton; all if left out")
-    commands.add_parser("test", help="run ruff, mypy and pytest; other options go to pytest")
+    if HAS_SOURCE:
+        commands.add_parser("test", help="run ruff, mypy and pytest; other options go to pytest")
     arguments, options = parser.parse_known_args()
     if options and arguments.command in ("book", "check"):
         parser.error(f"unrecognized arguments: {' '.join(options)}")
 
-    set_up()
+    if HAS_SOURCE:
+        set_up()
+    elif not all(
+        map(importlib.util.find_spec, ("creditlib", "jupyter_book", "jupyterlab", "nbval"))
+    ):
+        sys.exit(
+            f"{PYTHON} lacks creditlib or its course extra. Run this with the Python in which you "
+            'installed it, as by pip install ".[course]".'
+        )
     if arguments.command == "book":
         return book()
     if arguments.command == "check":

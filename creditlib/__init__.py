@@ -32,6 +32,8 @@ from creditlib.estimators.volatility_restriction import solve_assets
 from creditlib.inputs.dividends import simulate_dividends
 from creditlib.inputs.firm import Firm
 from creditlib.inputs.quotes import BondQuotes
+from creditlib.inputs.reading.bonds import read_bonds
+from creditlib.inputs.reading.firms import read_firm, read_panel
 from creditlib.inputs.simulation import simulate_assets, simulate_firm
 from creditlib.models.asset_surplus import AssetSurplus
 from creditlib.models.barrier_choice import optimal_barrier_ratio
@@ -52,6 +54,7 @@ from creditlib.models.leland import Leland
 from creditlib.models.leland_jump import LelandJump
 from creditlib.models.leland_toft import LelandToft
 from creditlib.models.merton import Merton
+from creditlib.panel import fit_panel
 
 __version__ = "0.1.0"
 
@@ -82,6 +85,7 @@ __all__ = [
     "datasets",
     "debt_capacity",
     "fit",
+    "fit_panel",
     "geweke",
     "likelihood_ratio_test",
     "optimal_barrier_ratio",
@@ -91,6 +95,9 @@ __all__ = [
     "plotting",
     "profile_likelihood",
     "raftery_lewis",
+    "read_bonds",
+    "read_firm",
+    "read_panel",
     "simulate_assets",
     "simulate_dividends",
     "simulate_firm",

@@ -15,12 +15,14 @@ import creditlib as cl
 PACKAGE = Path(cl.__file__).parent
 MODULES = [module.name for module in pkgutil.walk_packages([str(PACKAGE)], "creditlib.")]
 LAYERS = [
-    {"errors", "plotting", "_checks", "_compiler", "_progress", "_randomness", "_resources"},
+    {"errors", "plotting", "_checks", "_compiler", "_progress", "_randomness", "_resources"}
+    | {"_text"},
     {"_brownian", "_annuities", "passage"},
     {"models"},
     {"inputs", "datasets"},
     {"estimators"},
-    {"studies", "teaching"},
+    {"panel", "studies", "teaching"},
+    {"cli", "__main__"},
 ]
 
 
@@ -50,7 +52,9 @@ def test_imports_run_one_way():
 def test_importing_loads_nothing_heavy():
     script = "import sys, creditlib; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert {"matplotlib", "IPython", "ipywidgets", "nbformat", "numba"}.isdisjoint(loaded)
+    assert {"matplotlib", "IPython", "ipywidgets", "nbformat", "numba", "openpyxl"}.isdisjoint(
+        loaded
+    )
 
 
 @pytest.mark.parametrize("name", ["creditlib", *MODULES])

@@ -118,8 +118,6 @@ def fit(
         seed: The only source of randomness, for ``particle``, ``mcmc`` and ``smle``.
         **options: The method's own.
     """
-    if not isinstance(method, str) or method not in METHODS:
-        raise InputError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
     check_options(method, options)
     chosen = METHODS[method]
     if "seed" in inspect.signature(chosen.run).parameters:
@@ -155,7 +153,7 @@ def pose(
         )
     if not isinstance(assume, Mapping | None):
         raise InputError("assume must be a dict, such as {'maturity': 5}.")
-    kind, assume = _model_class(model), assume or {}
+    kind, assume = model_class(model), assume or {}
     names = [estimate] if isinstance(estimate, str) else list(estimate or ())
     if also_free is not None:
         fields = [field.name for field in dataclasses.fields(kind)]
@@ -194,7 +192,7 @@ def _warn_of_default(result: Fit) -> None:
         )
 
 
-def _model_class(model: str | type[Model]) -> type[Model]:
+def model_class(model: str | type[Model]) -> type[Model]:
     if isinstance(model, Model):
         raise InputError(
             f"Pass the class {type(model).__name__} itself, and its known fields in assume."
@@ -210,6 +208,8 @@ def _model_class(model: str | type[Model]) -> type[Model]:
 
 
 def check_options(method: str, options: Mapping[str, Any]) -> None:
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
     if not options:
         return
     _, *accepted = inspect.signature(METHODS[method].run).parameters

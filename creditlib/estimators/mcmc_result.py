@@ -173,8 +173,8 @@ class McmcFit(Fit):
     def _risk(self, measure: str, horizon: float, mu: Mu, params: Values) -> Real:
         return self._risk_draws(measure, horizon, mu).mean(axis=0)
 
-    def _last_risk(self, measure: str, horizon: float) -> float:
-        return float(self._on_row(measure, len(self.firm) - 1, horizon, None).mean())
+    def _last_risk(self, measure: str, horizon: float, mu: Mu = None) -> float:
+        return float(self._on_row(measure, len(self.firm) - 1, horizon, mu).mean())
 
     def _assets_at(self, model: Model, params: Values) -> Real:
         return self._flat_paths[int(params[_PATH])]

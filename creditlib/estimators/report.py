@@ -1,29 +1,19 @@
 """Puts a fit into words."""
 
-import html
 import math
 import textwrap
 from typing import TYPE_CHECKING
 
+from creditlib._text import Summary
 from creditlib.inputs.alignment import place
 
 if TYPE_CHECKING:
-    from creditlib.estimators.result import Fit
+    from creditlib.estimators.result import Fit, Mu
 
 _WIDTH = 60
 
 
-class Summary(str):
-    """Text that shows as itself at a prompt and in a notebook."""
-
-    def __repr__(self) -> str:
-        return str(self)
-
-    def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(self)}</pre>"
-
-
-def summarise(fit: "Fit") -> Summary:
+def summarise(fit: "Fit", horizon: float, mu: "Mu", measure: str) -> Summary:
     firm, breaks = fit.firm, len(fit.firm.breaks)
     heading = [
         f"{firm.name or 'Firm'}: {type(fit.model).__name__} model, fitted by {fit.method}",
@@ -37,7 +27,7 @@ def summarise(fit: "Fit") -> Summary:
     if not math.isnan(fit.loglik):
         notes.append(f"Log-likelihood {fit.loglik:.2f}.")
     remarks = [line for note in notes for line in textwrap.wrap(note, _WIDTH)]
-    blocks = [heading, _parameters(fit), _last_date(fit), remarks]
+    blocks = [heading, _parameters(fit), _last_date(fit, horizon, mu, measure), remarks]
     return Summary(f"\n{'-' * _WIDTH}\n".join("\n".join(block) for block in blocks if block))
 
 
@@ -61,17 +51,16 @@ def _parameters(fit: "Fit") -> list[str]:
     return lines
 
 
-def _last_date(fit: "Fit") -> list[str]:
+def _last_date(fit: "Fit", horizon: float, mu: "Mu", measure: str) -> list[str]:
     model, assets = fit.model, float(fit.assets.iloc[-1])
-    horizon = min(1.0, float(model._longest_horizon))
     figures = {
         "equity": _figure(fit.firm.equity.iloc[-1]),
         "assets": _figure(assets),
         "barrier": _figure(float(model.barrier)),
-        "distance to default": f"{fit._last_risk('distance_to_default', horizon):.2f}",
-        "default probability": f"{100 * fit._last_risk('default_probability', horizon):.3g}%",
+        "distance to default": f"{fit._last_risk('distance_to_default', horizon, mu):.2f}",
+        "default probability": f"{100 * fit._last_risk('default_probability', horizon, mu):.3g}%",
     }
-    heading = f"At the last price,{place(fit.firm._index[-1])} ({horizon:.3g}-year, risk-neutral)"
+    heading = f"At the last price,{place(fit.firm._index[-1])} ({measure})"
     return [heading, *(f"{name:<20}{figure:>17}" for name, figure in figures.items())]
 
 

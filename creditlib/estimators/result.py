@@ -10,10 +10,11 @@ from scipy.special import ndtr, ndtri
 
 from creditlib import plotting
 from creditlib._checks import Array, Real, Rule, checked_number
+from creditlib._text import Summary
 from creditlib.errors import InputError
 from creditlib.estimators import predictions
 from creditlib.estimators.problem import Problem, Values
-from creditlib.estimators.report import Summary, summarise
+from creditlib.estimators.report import summarise
 from creditlib.inputs.alignment import Series
 from creditlib.models.base import Model
 from creditlib.models.fields import select
@@ -185,9 +186,10 @@ class Fit:
         )
         return frame.rename_axis(columns=measure_name(horizon, mu))
 
-    def summary(self) -> Summary:
-        """The estimates and the last date's risk, as text."""
-        return summarise(self)
+    def summary(self, horizon: float | None = None, mu: Mu = None) -> Summary:
+        """The estimates and the last date's risk, as text. The usual horizon is a year."""
+        years = min(1.0, float(self.model._longest_horizon)) if horizon is None else horizon
+        return summarise(self, years, mu, measure_name(checked_number("horizon", years), mu))
 
     def plot(self, ax: "Axes | None" = None, *, horizon: float = 1.0, mu: Mu = None) -> "Axes":
         """Draw the distance to default, with its 95% interval if the method has one."""
@@ -234,8 +236,9 @@ class Fit:
         """The degrees of freedom in `_yield_noise`, and the factor that allows for those used."""
         return math.inf, 1.0
 
-    def _last_risk(self, measure: str, horizon: float) -> float:
-        return float(getattr(self.model, measure)(self._assets[-1], horizon))
+    def _last_risk(self, measure: str, horizon: float, mu: Mu = None) -> float:
+        drift = self._drift(mu, self._params)
+        return float(getattr(self.model, measure)(self._assets[-1], horizon, drift))
 
     def _risk(self, measure: str, horizon: float, mu: Mu, params: Values) -> Real:
         drift = self._drift(mu, params)

@@ -67,6 +67,7 @@ class Firm:
     """
 
     _entered_by_hand = True
+    _reading: str | None = None
 
     def __init__(
         self,
@@ -157,6 +158,11 @@ class Firm:
     def bond_yields(self) -> pd.DataFrame:
         """The same quotes, as continuously compounded yields to maturity."""
         return pd.DataFrame({name: x.yields() for name, x in self._issues.items()}, self._index)
+
+    @property
+    def reading(self) -> str | None:
+        """What ``read_firm`` took each column, unit and date to be. None for any other firm."""
+        return self._reading
 
     def with_bonds(self, bonds: Mapping[str, BondQuotes]) -> Self:
         """The same firm with these bonds, in place of any that it has."""

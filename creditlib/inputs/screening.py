@@ -34,6 +34,12 @@ def usable_prices(equity: Array, index: Index) -> NDArray[np.bool_]:
     return listed & ~missing
 
 
+def days_of_change(values: Array) -> NDArray[np.bool_]:
+    """Where a figure steps to a new level. One that moves on most days has been smoothed."""
+    changed = np.abs(np.diff(values, prepend=values[:1])) > 0
+    return changed & bool(changed.sum() < len(values) / 2)
+
+
 def warn_of_units(equity: Array, debt: Array, rate: Array) -> None:
     indebted = debt > 0
     low, high = _PLAUSIBLE_EQUITY_TO_DEBT

@@ -1,5 +1,6 @@
 """Regressions across firms, for errors whose variance depends on the regressors."""
 
+import importlib
 from typing import Any
 
 import numpy as np
@@ -62,10 +63,9 @@ def weighted_regression(table: pd.DataFrame, response: str, regressors: list[str
 
 def _linear_models() -> Any:
     try:
-        from statsmodels.regression import linear_model
+        return importlib.import_module("statsmodels.regression.linear_model")
     except ImportError:
         raise ImportError("The regressions need statsmodels: pip install statsmodels") from None
-    return linear_model
 
 
 def _columns(

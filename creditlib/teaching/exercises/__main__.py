@@ -1,4 +1,7 @@
-"""The part of `course.py lab` and `course.py check` that runs inside the environment."""
+"""The part of `course.py lab` and `course.py check` that runs inside the environment.
+
+Students keep old copies of `course.py`, so these arguments must go on working.
+"""
 
 import argparse
 import io

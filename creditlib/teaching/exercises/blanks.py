@@ -28,14 +28,23 @@ def blank_notebook(worked: Path) -> str:
 
 def write_blanks(folder: Path) -> list[Path]:
     """Write each notebook that `folder` lacks, and return those. No file is ever overwritten."""
-    folder.mkdir(parents=True, exist_ok=True)
     written = []
     for worked in sorted((bundled("book") / "exercises").glob("*.ipynb")):
-        target, text = folder / worked.name, blank_notebook(worked)
-        try:
-            with target.open("x", encoding="utf-8") as file:
-                file.write(text)
-        except FileExistsError:
-            continue
-        written.append(target)
+        if write_if_absent(target := folder / worked.name, blank_notebook(worked).encode()):
+            written.append(target)
     return written
+
+
+def write_if_absent(target: Path, content: bytes) -> bool:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        file = target.open("xb")
+    except FileExistsError:
+        return False
+    try:
+        with file:
+            file.write(content)
+    except BaseException:
+        target.unlink()  # Half a file would be kept for ever, as if it were the student's.
+        raise
+    return True

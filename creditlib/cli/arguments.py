@@ -1,0 +1,178 @@
+"""The command's flags and their help."""
+
+import argparse
+import re
+from pathlib import Path
+from typing import Any, NoReturn
+
+from creditlib import __version__
+from creditlib.errors import InputError
+from creditlib.estimators.methods import METHODS
+from creditlib.inputs.reading.hints import FILES
+from creditlib.models import MODELS
+
+READING = (
+    *("accounts", "rate", "debt", "shares", "default_point", "breaks", "lag", "columns", "units"),
+    *("date_order", "decimal", "encoding", "separator", "sheet", "duplicates", "compounding"),
+)
+FITTING = ("model", "method", "assume", "estimate", "seed")
+
+_EXAMPLES = {
+    "fit": """examples:
+  creditlib fit prices.csv --accounts accounts.csv --rate treasury.csv --last 253
+  creditlib fit prices.csv --shares 107 --debt 13186 --rate 0.02 -o risk.png
+  creditlib fit firm.xlsx --model black_cox --assume covenant=900 -o fit.json""",
+    "panel": """examples:
+  creditlib panel firms.csv --accounts accounts.csv --rate 0.02 -o scores.csv
+  creditlib panel prices.csv --accounts accounts.csv --rate treasury.csv \\
+      --method kmv --window 253 --step month""",
+    "course": """example:
+  creditlib course credit-risk
+  cd credit-risk
+  python course.py lab""",
+}
+_TABS = {"tab": "\t", r"\t": "\t"}
+_FLAGS = "|".join([*READING, "assume", "firm", "method", "window", "start", "draws", "particles"])
+_KEYWORD = re.compile(rf"\b({_FLAGS})=(\{{[^{{}}]*\}}|'[^']*'|[\w.]*\w)")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See {self.prog} --help.")
+
+
+class _Pairs(argparse.Action):
+    """Gathers each `NAME=VALUE` into a dict."""
+
+    def __call__(self, parser: Any, space: Any, pair: Any, flag: str | None = None) -> None:
+        name, equals, value = pair.partition("=")
+        if not (name and equals):
+            parser.error(f"{flag} takes {self.metavar}, and was given {pair!r}")
+        found = value if self.dest == "columns" else _literal(value)
+        setattr(space, self.dest, (getattr(space, self.dest) or {}) | {name.strip(): found})
+
+
+class _ByFile(argparse.Action):
+    """A value for every file, or `rate=VALUE` and so on for one."""
+
+    def __call__(self, parser: Any, space: Any, given: Any, flag: str | None = None) -> None:
+        kind, equals, value = given.partition("=")
+        before = getattr(space, self.dest)
+        if equals and kind in FILES:
+            every = (
+                before
+                if isinstance(before, dict)
+                else dict.fromkeys(FILES if before else (), before)
+            )
+            setattr(space, self.dest, every | {kind: _TABS.get(value, value)})
+        else:
+            setattr(space, self.dest, _TABS.get(given, given))
+
+
+def in_flags(message: str) -> str:
+    """The library's advice, with its keyword arguments written as flags."""
+
+    def flag(found: re.Match[str]) -> str:
+        name = "--" + found[1].replace("_", "-")
+        pairs = re.findall(r"'(\w+)': ('[^']*'|[^,}]+)", found[2])
+        if pairs:
+            return " ".join(f"{name} {key}={_for_shell(value)}" for key, value in pairs)
+        if found[1] in ("start", "draws", "particles"):
+            return f"--option {found[1]}={found[2]}"
+        return f"{name} {_for_shell(found[2])}"
+
+    return _KEYWORD.sub(flag, " ".join(message.split()))
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(prog="creditlib", description="Estimate default risk from share prices.")
+    top.add_argument("--version", action="version", version=f"creditlib {__version__}")
+    top.epilog = "example: creditlib fit prices.csv --accounts accounts.csv --rate 0.02"
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        layout = argparse.RawDescriptionHelpFormatter
+        usage = f"%(prog)s {'FOLDER' if name == 'course' else 'FILE [options]'}"
+        texts = {"help": summary, "description": summary, "epilog": _EXAMPLES[name], "usage": usage}
+        return commands.add_parser(name, formatter_class=layout, allow_abbrev=False, **texts)  # type: ignore[arg-type]
+
+    fit = command("fit", "Fit one firm, and print a summary or write a file.")
+    own = _add_shared(fit, "a .csv of every date, a .json, or a .png, .svg or .pdf plot")
+    own("--firm", metavar="NAME", help="which firm, in a file of several")
+    own("--bonds", metavar="FILE", help="bond quotes, with each bond's coupon and maturity")
+    own("--start", metavar="DATE", help="the first day to use, as 2015-01-02")
+    own("--end", metavar="DATE", help="the last day to use")
+    own("--last", metavar="N", type=int, help="use only the last N of those prices")
+
+    panel = command("panel", "Fit every firm in a file, whole or in rolling windows.")
+    own = _add_shared(panel, "a .csv or .json table, in place of printing it")
+    own("--window", metavar="N", type=int, help="prices in each fit (default: all of them)")
+    own("--step", type=_literal, help="prices between fits, or week, month, quarter or year")
+    own("--n-jobs", metavar="N", type=int, default=1, help="processes, or -1 for every core")
+
+    course = command("course", "Write the course to a folder. Nothing there is overwritten.")
+    course.add_argument("folder", metavar="FOLDER", type=Path, help="it is made if need be")
+    return top
+
+
+def _add_shared(command: argparse.ArgumentParser, output: str) -> Any:
+    add = command.add_argument
+    add("file", metavar="FILE", help="share prices or market values, as CSV, TSV or xlsx")
+    add("-o", "--output", metavar="FILE", type=Path, help=output)
+    add("-q", "--quiet", action="store_true", help="do not report how the files were read")
+
+    add = command.add_argument_group("the other figures, if FILE lacks them").add_argument
+    add("--accounts", metavar="FILE", help="liabilities and share counts, by date of filing")
+    add("--rate", type=_rate, help="a file of risk-free rates, or a decimal such as 0.02")
+    add("--debt", type=_literal, help="a number, or the name of a column")
+    add("--shares", type=_literal, help="a number in the debt's unit, or the name of a column")
+    add(
+        "--default-point",
+        metavar="KIND",
+        help="kmv (current liabilities and half the others), borrowings or total",
+    )
+
+    add = own = command.add_argument_group("the fit").add_argument
+    add("--model", default="merton", help=f"{', '.join(MODELS)} (default: merton)")
+    add("--method", default="mle", help=f"{', '.join(METHODS)} (default: mle)")
+    pairs: dict[str, Any] = {"action": _Pairs, "metavar": "NAME=VALUE"}
+    add("--assume", **pairs, help="fix a field of the model, as maturity=5; may be repeated")
+    add("--estimate", action="append", default=[], metavar="NAME", help="free a further field")
+    add("--option", **pairs, default={}, help="an option of the method, as particles=800")
+    add("--horizon", metavar="YEARS", type=float, default=1.0, help="of the risk (default: 1)")
+    add("--mu", type=_literal, help="a return on assets, or estimated (default: risk-neutral)")
+    add("--seed", metavar="N", type=int, default=0, help="for the random methods (default: 0)")
+
+    add = command.add_argument_group("to override the reader's guesses").add_argument
+    add("--columns", action=_Pairs, metavar="ROLE=NAME", help="as price=Schluss; may be repeated")
+    add("--units", action=_Pairs, metavar="ROLE=UNIT", help="as debt=thousands or rate=percent")
+    add("--date-order", action=_ByFile, metavar="ORDER", help="dmy, mdy or ymd; or as rate=mdy")
+    add("--decimal", action=_ByFile, metavar="MARK", help="a point or a comma")
+    add("--separator", action=_ByFile, metavar="MARK", help="between cells, or the word tab")
+    add("--encoding", action=_ByFile, metavar="NAME", help="as windows-1250")
+    add("--sheet", action=_ByFile, metavar="NAME", help="read only this one; or as accounts=NAME")
+    add("--lag", metavar="DAYS", type=int, help="until accounts with no filing date are known (90)")
+    add("--duplicates", metavar="RULE", help="first, last or mean, where a date's values disagree")
+    add("--compounding", metavar="N", type=float, help="times a year for rates in a file, or inf")
+    add("--no-breaks", dest="breaks", action="store_false", help="keep the returns on filing days")
+    return own
+
+
+def _literal(value: str) -> Any:
+    for kind in (int, float):
+        try:
+            return kind(value)
+        except ValueError:
+            continue
+    return {"true": True, "false": False}.get(value.lower(), value)
+
+
+def _rate(value: str) -> Any:
+    if re.fullmatch(r"-?[\d.,]+ ?%|-?\d+,\d+", value):
+        raise argparse.ArgumentTypeError(f"write {value} as a decimal, such as 0.02 for 2%")
+    return _literal(value)
+
+
+def _for_shell(value: str) -> str:
+    bare = value.strip("'")
+    return bare if re.fullmatch(r"[\w.,-]+", bare) else f'"{bare}"'

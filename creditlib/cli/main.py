@@ -1,0 +1,161 @@
+"""Runs `creditlib fit`, `panel` and `course`."""
+
+import io
+import os
+import sys
+import warnings
+from argparse import Namespace
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from creditlib._checks import POSITIVE, checked_count, checked_number
+from creditlib.cli import output
+from creditlib.cli.arguments import FITTING, READING, in_flags, parser
+from creditlib.errors import InputError, collected_warnings
+from creditlib.estimators.fitting import check_options, fit, model_class
+from creditlib.inputs.alignment import as_dates
+from creditlib.inputs.firm import Firm
+from creditlib.inputs.reading.firms import read_firm, read_panel
+from creditlib.panel import fit_panel
+
+_NO_RESULT, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
+_MOST_REASONS = 10
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        given = parser().parse_args(words)
+        # Held back, so that bad input gets its one line and nothing else.
+        with collected_warnings() as raised, warnings.catch_warnings(action="ignore"):
+            status = {"fit": _fit, "panel": _panel, "course": _course}[given.command](given, raised)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (InputError, OSError) as error:
+        _tell(f"creditlib: {error}")
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        _tell("creditlib: stopped.")
+        return _INTERRUPTED
+    return status
+
+
+def _fit(given: Namespace, raised: list[str]) -> int:
+    _check(given, (*output.TABLES, *output.PLOTS))
+    firm = read_firm(given.file, firm=given.firm, bonds=given.bonds, **_only(given, READING))
+    result = fit(_sample(firm, given), **_only(given, FITTING), **given.option)
+    summary = result.summary(given.horizon, given.mu)
+    if given.output:
+        content = output.of_fit(result, given.output.suffix.lower(), given.horizon, given.mu)
+        output.replace_file(given.output, content)
+    _report(given, str(firm.reading), raised)
+    print(summary)
+    if given.output:
+        _tell(f"Wrote {given.output}.")
+    return 0 if result.converged else _NO_RESULT
+
+
+def _panel(given: Namespace, raised: list[str]) -> int:
+    _check(given, output.TABLES)
+    frame = read_panel(given.file, **_only(given, READING))
+    settings = _only(given, (*FITTING, "window", "step", "horizon", "mu", "n_jobs"))
+    table = fit_panel(frame, **settings, progress=not given.quiet, **given.option)
+    failed = table[table["status"] != "ok"]
+    if len(failed) == len(table) and failed["status"].nunique() == 1:
+        raise InputError(failed["status"].iloc[0])
+    if given.output:
+        output.replace_file(given.output, output.of_table(table, given.output.suffix.lower()))
+    _report(given, frame.attrs["reading"], raised)
+    if not given.output:
+        print(_readable(table))
+    for column in ("status", "warnings"):
+        remarks = table[~table[column].isin(["ok", ""])].drop_duplicates("firm")
+        for row in remarks.head(_MOST_REASONS).to_dict("records"):
+            when = "" if pd.isna(row["date"]) else f", {row['date']:%Y-%m-%d}"
+            kind = "failed" if column == "status" else "warning"
+            _tell(f"{kind}: {row['firm']}{when}: {row[column]}")
+    done = f"{len(table) - len(failed):,} of {len(table):,} fits succeeded"
+    done += f", {count:,} with warnings" if (count := (table["warnings"] != "").sum()) else ""
+    _tell(f"{done}. Wrote {given.output}." if given.output else f"{done}.")
+    return 0 if len(failed) < len(table) else _NO_RESULT
+
+
+def _course(given: Namespace, raised: list[str]) -> int:
+    try:
+        from creditlib.teaching.folder import write_course
+    except ImportError:
+        raise InputError(
+            'The course needs its extra. Install it: pip install ".[course]"'
+        ) from None
+    written, kept = write_course(given.folder)
+    print(
+        f"Wrote {written} files to {given.folder}"
+        + f", and left {kept} as they were" * (kept > 0)
+        + "."
+    )
+    print("In that folder, run:\n  python course.py lab      to work in JupyterLab")
+    print("  python course.py check    to mark your exercises")
+    print("  python course.py book     to build the book")
+    return 0
+
+
+def _check(given: Namespace, endings: tuple[str, ...]) -> None:
+    """What can be refused before a large file is read."""
+    model_class(given.model)
+    check_options(given.method, given.option)
+    for name in given.option.keys() & {"seed", "progress"}:
+        raise InputError(f"{name} is not for --option. Use --seed or --quiet.")
+    checked_number("horizon", given.horizon, *POSITIVE)
+    if given.output:
+        inputs = _only(given, ("file", "accounts", "rate", "bonds")).values()
+        output.check_output(given.output, endings, inputs)
+
+
+def _only(given: Namespace, names: Sequence[str]) -> dict[str, Any]:
+    return {name: x for name, x in vars(given).items() if name in names}
+
+
+def _sample(firm: Firm, given: Namespace) -> Firm:
+    for flag, day in {"--start": given.start, "--end": given.end}.items():
+        # A bare year is allowed, and 03/04/2017 is not.
+        if day is not None and not (len(day) == 4 and day.isdigit()):
+            as_dates(flag, pd.Index([day]))
+    if given.start or given.end:
+        firm = firm[given.start : given.end]
+    if given.last is not None and checked_count("--last", given.last) > len(firm):
+        raise InputError(f"--last is {given.last}, but there are only {firm._span}.")
+    return firm[-given.last :] if given.last else firm
+
+
+def _readable(table: pd.DataFrame) -> str:
+    def column(name: str, pattern: str) -> list[str]:
+        return ["" if pd.isna(x) else pattern.format(x) for x in table[name]]
+
+    shown = {
+        "firm": column("firm", "{}"),
+        "date": column("date", "{:%Y-%m-%d}"),
+        "sigma": column("sigma", "{:.3f}"),
+        "distance": column("distance_to_default", "{:.2f}"),
+        "probability": column("default_probability", "{:.3%}"),
+        "status": ["ok" if x == "ok" else "failed" for x in table["status"]],
+    }
+    return pd.DataFrame(shown).to_string(index=False)
+
+
+def _report(given: Namespace, reading: str, raised: list[str]) -> None:
+    if not given.quiet:
+        lines = [line for line in reading.splitlines() if line not in raised]
+        print("\n".join(lines), end="\n\n", file=sys.stderr)
+    for message in dict.fromkeys(raised):
+        _tell(f"warning: {message}")
+
+
+def _tell(message: str) -> None:
+    sys.stdout.flush()
+    print(in_flags(message), file=sys.stderr)

@@ -1,0 +1,30 @@
+"""A cell is text, or a number that a workbook stored as one."""
+
+import re
+from collections.abc import Sequence
+from typing import TypeAlias
+
+Cell: TypeAlias = str | float
+
+_WRAPPED = re.compile(r"""="(.*)"|'(.*?)'?""")
+_LONGEST_SHOWN = 40
+
+
+def text(cell: Cell) -> str:
+    """On one line, and without the marks that make a spreadsheet treat it as text."""
+    if not isinstance(cell, str):
+        return f"{cell:.15g}"
+    if not cell.isprintable():
+        cell = "".join(x if x.isprintable() else " " for x in cell)
+    plain = " ".join(cell.split())
+    return (found[1] or found[2] or "") if (found := _WRAPPED.fullmatch(plain)) else plain
+
+
+def shown(cell: Cell) -> str:
+    plain = text(cell)
+    return repr(plain if len(plain) <= _LONGEST_SHOWN else plain[:_LONGEST_SHOWN] + "...")
+
+
+def listed(names: Sequence[Cell], most: int = 8) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(shown, names[:most])) + more

@@ -1,0 +1,188 @@
+"""`fit_panel`: many firms and windows, on one process, several, or a cluster."""
+
+import inspect
+import zlib
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from creditlib._checks import FINITE, POSITIVE, checked_count, checked_number
+from creditlib._progress import progress_bar
+from creditlib._randomness import Seed, generator
+from creditlib.errors import InputError, collected_warnings
+from creditlib.estimators.fitting import check_options, fit, model_class
+from creditlib.estimators.methods import METHODS
+from creditlib.estimators.problem import MIN_RETURNS
+from creditlib.estimators.result import Mu
+from creditlib.inputs.firm import Firm
+from creditlib.inputs.windows import PERIODS, Windows, firms_of
+from creditlib.models.base import Model
+
+_FIRST = ["firm", "date", "start", "prices", "equity", "debt", "assets", "sigma", "sigma_error"]
+_LAST = ["distance_to_default", "default_probability", "status", "warnings"]
+_WINDOWS_A_TASK, _TASKS_IN_FLIGHT = 25, 256
+
+
+def fit_panel(
+    frame: pd.DataFrame,
+    model: str | type[Model] = "merton",
+    method: str = "mle",
+    *,
+    window: int | None = None,
+    step: int | str | None = None,
+    horizon: float = 1.0,
+    mu: Mu = None,
+    n_jobs: int = 1,
+    client: Any = None,
+    seed: Seed = None,
+    progress: bool = True,
+    **options: Any,
+) -> pd.DataFrame:
+    """Fit every firm in a long table. Returns a row for each firm and window.
+
+    A row has the window's last ``date``, its ``start`` and its number of ``prices``; the estimates,
+    with ``sigma_error``; and ``equity``, ``debt``, ``assets``, ``distance_to_default`` and
+    ``default_probability`` on that date. ``status`` is ``"ok"``, or else says why the window has no
+    estimates. ``warnings`` has any that its fit raised. A window uses nothing from after its date.
+
+    >>> import creditlib as cl
+    >>> frame = cl.datasets.load_firm("amd").to_frame().reset_index().assign(firm="AMD")
+    >>> table = cl.fit_panel(frame, "merton", "kmv", window=253, step="year")
+    >>> table["date"].dt.year.tolist()
+    [2013, 2014, 2015, 2016, 2017, 2018]
+
+    Args:
+        frame: It has ``firm``, ``date``, ``equity``, ``debt`` and ``rate``, as ``read_panel``
+            gives. It may have ``coupon``, ``dividends`` and a true or false ``breaks``. Without
+            that, the breaks are the days on which the debt changes, unless it does on most days.
+            An empty debt or rate means that the last one still holds.
+        model: As in ``fit``.
+        method: The same.
+        window: The number of prices in each fit. Left out, each firm has one fit to all of its.
+        step: The number of prices between the ends of windows, counted back from the last; or
+            ``"week"``, ``"month"``, ``"quarter"`` or ``"year"`` for the last price in each. The
+            default is ``window``.
+        horizon: For the two measures of risk, in years.
+        mu: For the same. They are risk-neutral unless it is a number or ``"estimated"``.
+        n_jobs: How many processes to use, or -1 for one on each core.
+        client: A Dask ``Client``, to work on its cluster instead. Each worker needs this package.
+        seed: A window's random numbers depend on this, its firm's name and its date alone.
+        progress: Whether a long run shows a progress bar.
+        **options: For ``fit``, such as ``assume``. A function there is given each window's firm.
+    """
+    own = {name: x for name, x in options.items() if name not in ("assume", "estimate")}
+    check_options(method, own)
+    if "progress" in inspect.signature(METHODS[method].run).parameters:
+        options["progress"] = False
+    if isinstance(mu, str) and mu != "estimated":
+        raise InputError(f"mu is {mu!r}. Give a number, 'estimated' or None.")
+    job = _Job(
+        model_class(model),
+        method,
+        options,
+        checked_number("horizon", horizon, *POSITIVE),
+        mu if mu is None or isinstance(mu, str) else checked_number("mu", mu, FINITE),
+        int(generator(seed).integers(2**63)),
+    )
+    size, stride = _checked_windows(window, step)
+    workers = -1 if n_jobs == -1 else checked_count("n_jobs", n_jobs)
+    if client is not None and (workers != 1 or not hasattr(client, "submit")):
+        raise InputError("client must be a Dask Client, and takes the place of n_jobs.")
+
+    count, firms = firms_of(frame)
+    tasks = (
+        partial(job.run, part, share)
+        for firm in firms
+        for part, share in firm.split(size, stride, _WINDOWS_A_TASK)
+    )
+    tables = []
+    with progress_bar("Panel", "firms", shown=progress) as bar:
+        bar.total, bar.unit_scale = count, True
+        for table, share in _locally(tasks, workers) if client is None else _on(client, tasks):
+            tables.append(table)
+            bar.update(share)
+    whole = pd.concat(tables, ignore_index=True)
+    extra = [name for name in whole.columns if name not in (*_FIRST, *_LAST)]
+    return whole.reindex(columns=[*_FIRST, *extra, *_LAST])
+
+
+@dataclass(frozen=True)
+class _Job:
+    model: type[Model]
+    method: str
+    options: Mapping[str, Any]
+    horizon: float
+    mu: Mu
+    entropy: int
+
+    def run(self, windows: Windows, share: float) -> tuple[pd.DataFrame, float]:
+        """`share` is how much of a firm this is, for the progress bar."""
+        return pd.DataFrame([self._row(windows, rows) for rows in windows.frames()]), share
+
+    def _row(self, windows: Windows, rows: pd.DataFrame) -> dict[str, Any]:
+        row = {"firm": windows.firm, "date": rows.index[-1], "start": rows.index[0]}
+        row["prices"] = rows["equity"].count()
+        with collected_warnings() as raised:
+            try:
+                row |= self._estimates(windows.as_firm(rows))
+            except InputError as error:
+                row["status"] = str(error)
+            except Exception as error:  # A user's own model may raise anything.
+                row["status"] = f"{type(error).__name__}: {error}"
+        return row | {"warnings": " ".join(x for x in dict.fromkeys(raised) if x != row["status"])}
+
+    def _estimates(self, firm: Firm) -> dict[str, Any]:
+        identity = zlib.crc32(f"{firm.name} {firm._index[-1]:%Y%m%d}".encode(errors="replace"))
+        random = np.random.default_rng([self.entropy, identity])
+        result = fit(firm, self.model, self.method, seed=random, **self.options)
+        if not result.converged:
+            return {"status": f"{self.method} did not converge: {result._failure}."}
+        return {
+            "equity": firm._columns["equity"][-1],
+            "debt": result._problem.debt[-1],
+            **result._params,
+            "assets": result._assets[-1],
+            "sigma_error": result.std_errors["sigma"],
+            **{name: result._last_risk(name, self.horizon, self.mu) for name in _LAST[:2]},
+            "status": "ok",
+        }
+
+
+def _checked_windows(window: Any, step: Any) -> tuple[int | None, int | str]:
+    if window is None:
+        if step is not None:
+            raise InputError("step needs a window. Give window=253 for a year of daily prices.")
+        return None, 1
+    if (size := checked_count("window", window)) <= MIN_RETURNS:
+        raise InputError(f"window is {size}. It counts prices, and must be over {MIN_RETURNS}.")
+    if not isinstance(step, str):
+        return size, checked_count("step", size if step is None else step)
+    if step not in PERIODS:
+        raise InputError(f"step is {step!r}. Give a number of prices, or {', '.join(PERIODS)}.")
+    return size, step
+
+
+def _locally(tasks: Iterable[Callable[[], Any]], workers: int) -> Iterable[Any]:
+    from joblib import Parallel, delayed
+
+    return Parallel(workers, return_as="generator")(delayed(task)() for task in tasks)
+
+
+def _on(client: Any, tasks: Iterable[Callable[[], Any]]) -> Iterator[Any]:
+    """Only so many tasks are sent at once, so that the cluster never holds the whole panel."""
+    waiting: deque[Any] = deque()
+    try:
+        for task in tasks:
+            waiting.append(client.submit(task, pure=False))
+            if len(waiting) >= _TASKS_IN_FLIGHT:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        for future in waiting:
+            future.cancel()

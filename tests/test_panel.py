@@ -1,0 +1,125 @@
+import numpy as np
+import pandas as pd
+import pytest
+from own_models import PlainMerton
+
+import creditlib as cl
+
+MODEL = cl.Merton(sigma=0.3, debt=70, rate=0.03)
+DAYS = pd.bdate_range("2020-01-01", periods=100)
+
+
+def rows_of(name, seed):
+    equity = cl.simulate_firm(MODEL, periods=99, noise=0.01, seed=seed).equity.to_numpy()
+    return pd.DataFrame({"firm": name, "date": DAYS, "equity": equity, "debt": 70, "rate": 0.03})
+
+
+FRAME = pd.concat([rows_of(name, seed) for seed, name in enumerate("CAB")], ignore_index=True)
+RANDOM = {"method": "smle", "window": 60, "step": 40, "seed": 7, "draws": 4}
+
+
+@pytest.fixture(scope="module")
+def on_one_process():
+    table = cl.fit_panel(FRAME, **RANDOM)
+    assert (table["status"] == "ok").all()
+    return table
+
+
+def test_a_row_is_the_fit_of_its_own_window():
+    amd = cl.datasets.load_firm("amd")["2015":"2016"]
+    frame = amd.to_frame().assign(firm="AMD", breaks=lambda x: x.index.isin(amd.breaks))
+    options = {"assume": {"maturity": 3}}
+    table = cl.fit_panel(frame, window=200, step="quarter", horizon=3, mu=0.08, **options)
+    assert [f"{x:%m-%d}" for x in table["date"]] == ["12-31", "03-31", "06-30", "09-30", "12-30"]
+    for row in table.itertuples():
+        alone = cl.fit(amd[: row.date][-200:], **options)
+        assert (row.start, row.prices) == (alone.firm.equity.index[0], 200)
+        assert (row.sigma, row.sigma_error) == pytest.approx(
+            (alone.params.sigma, alone.std_errors.sigma)
+        )
+        assert row.default_probability == pytest.approx(alone.default_probability(3, 0.08).iloc[-1])
+
+
+def test_windows_count_back_from_the_last_price_in_any_order_of_rows():
+    table = cl.fit_panel(
+        FRAME[:100].sample(frac=1, random_state=0), method="kmv", window=20, step=3
+    )
+    assert table["date"].tolist() == list(DAYS[21::3])
+    assert table["start"].tolist() == list(DAYS[2:81:3])
+
+
+def test_a_step_in_the_debt_is_a_break():
+    frame = FRAME[:100].assign(debt=np.where(np.arange(100) < 50, 70, np.nan))
+    frame.loc[60, "debt"] = 90
+    firm = cl.Firm(frame.set_index("date")["equity"], frame["debt"].ffill(), 0.03, breaks=[60])
+    assert cl.fit_panel(frame)["sigma"][0] == pytest.approx(cl.fit(firm).params["sigma"])
+
+
+def test_a_failed_window_says_why_and_the_rest_go_on():
+    frame = pd.concat([FRAME, rows_of("Flat", 0).assign(equity=30.0), rows_of("New", 0)[:9]])
+    frame.iloc[110, 2], frame.iloc[290, 2] = -1, np.nan
+    table = cl.fit_panel(frame, method="kmv", window=49).set_index("firm")
+    assert table.index.unique().tolist() == ["C", "A", "B", "Flat", "New"]
+    first, second = table["status"]["A"]
+    assert (first[:26], second) == ("equity is -1 on 2020-01-15", "ok")
+    assert table["status"]["Flat"].str.contains("flat").all()
+    assert table["status"]["New"] == "There are 9 prices, and a window needs 49."
+    assert ["missing on 2020-05-06" in x for x in table["warnings"]["B"]] == [False, True]
+    assert (table["sigma"].notna() == (table["status"] == "ok")).all()
+
+
+def test_a_fit_that_does_not_converge_or_raises_has_no_figures():
+    stuck = cl.fit_panel(FRAME, method="kmv", max_iterations=1)
+    assert stuck["status"].str.startswith("kmv did not converge").all()
+    assert stuck["default_probability"].isna().all()
+    maturities = {"A": 2, "B": 2}
+    table = cl.fit_panel(FRAME, PlainMerton, assume={"maturity": lambda x: maturities[x.name]})
+    assert table["status"].tolist() == ["KeyError: 'C'", "ok", "ok"]
+
+
+def test_the_seed_decides_and_the_other_firms_do_not(on_one_process):
+    alone = cl.fit_panel(FRAME[200:], **RANDOM)
+    pd.testing.assert_frame_equal(
+        alone, on_one_process[4:].reset_index(drop=True), check_exact=True
+    )
+    assert not cl.fit_panel(FRAME[200:], **RANDOM | {"seed": 8})["sigma"].equals(alone["sigma"])
+
+
+def test_two_processes_give_the_same_numbers(on_one_process):
+    table = cl.fit_panel(FRAME, **RANDOM, n_jobs=2)
+    pd.testing.assert_frame_equal(table, on_one_process, check_exact=True)
+
+
+def test_a_dask_cluster_gives_the_same_numbers(on_one_process):
+    from distributed import Client, LocalCluster
+
+    size = {"n_workers": 2, "threads_per_worker": 2}
+    with (
+        LocalCluster(**size, host="127.0.0.1", dashboard_address=None) as cluster,
+        Client(cluster) as client,
+    ):
+        table = cl.fit_panel(FRAME, **RANDOM, client=client)
+        done = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert sum(done.values()) == 3
+    pd.testing.assert_frame_equal(table, on_one_process, check_exact=True)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"frame": FRAME.drop(columns="rate")}, "lacks rate"),
+        ({"frame": FRAME[:0]}, "no rows"),
+        ({"frame": FRAME.assign(firm=None)}, "Row 0 has no firm"),
+        ({"model": "mertn"}, "no model"),
+        ({"method": "mlee"}, "no method"),
+        ({"windows": 5}, "no option 'windows'"),
+        ({"window": 1}, "counts prices"),
+        ({"step": 5}, "needs a window"),
+        ({"window": 20, "step": "M"}, "week, month"),
+        ({"mu": "high"}, "mu is 'high'"),
+        ({"client": "tcp://scheduler"}, "must be a Dask Client"),
+    ],
+)
+def test_a_bad_request_is_refused(options, message):
+    with pytest.raises(cl.InputError, match=message):
+        cl.fit_panel(**{"frame": FRAME} | options)
