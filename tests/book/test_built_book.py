@@ -86,7 +86,7 @@ def test_a_page_is_typeset_and_fits_a_phone(visit, name):
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_every_slider_moves_a_curve_from_the_keyboard(visit, name):
     page = visit(name)
-    assert page.locator("mjx-container").count() > 20
+    assert page.locator("mjx-container").count() == page.locator(".math").count() > 0
     explorers = page.locator(".cl-explorer").all()
     assert len(explorers) >= 2
     for explorer in explorers:

@@ -24,6 +24,8 @@ def test_a_decimal_mark_that_cannot_be_told(save):
         cl.read_firm(path, **REST)
     for mark, first in {".": 1.234, ",": 1234}.items():
         assert cl.read_firm(path, **REST, decimal=mark).equity.iloc[0] == first
+    spaced = save(["date;equity;debt", "2015-01-02;106,768;1 329"])
+    assert cl.read_firm(spaced, rate=0).equity.iloc[0] == 106.768
 
 
 @pytest.mark.parametrize(
@@ -31,6 +33,7 @@ def test_a_decimal_mark_that_cannot_be_told(save):
     [
         (b"", "no table"),
         (["date,close"], "no table"),
+        (["date,close", "2015-03-02,n/a"], "'close' in acme.csv has no values"),
         (GOOD[1:], "no header"),
         (["date,open,high", "2015-03-02,1,2"], "It has 'date', 'open', 'high'.*columns="),
         (["date,close,close", "2015-03-02,1,2"], "two columns are called 'close'"),

@@ -7,6 +7,7 @@ from typing import TypeAlias
 Cell: TypeAlias = str | float
 
 _WRAPPED = re.compile(r"""="(.*)"|'(.*?)'?""")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _LONGEST_SHOWN = 40
 
 
@@ -16,7 +17,7 @@ def text(cell: Cell) -> str:
         return f"{cell:.15g}"
     if not cell.isprintable():
         cell = "".join(x if x.isprintable() else " " for x in cell)
-    plain = " ".join(cell.split())
+    plain = " ".join(cell.translate(_FULL_WIDTH).split())
     return (found[1] or found[2] or "") if (found := _WRAPPED.fullmatch(plain)) else plain
 
 

@@ -43,7 +43,10 @@ def join(
     for role, values in series.items():
         if isinstance(values, pd.Series) and isinstance(values.index, pd.DatetimeIndex):
             series[role] = quality.one_a_day(figures[role].origin, values, hints.duplicates)
-    prices = _listed(figures[market].origin, series[market])
+    for role in series.keys() - flows:
+        if isinstance(series[role], pd.Series) and series[role].isna().all():
+            raise InputError(f"{figures[role].origin} has no values.")
+    prices = _listed(series[market])
     index, factors = prices.index, _factors(figures, [*weights, size], flows, hints)
     columns = {
         role: factors.get(role, 1.0) * align(role, prices if role == market else values, index)
@@ -114,10 +117,9 @@ def _weights(figures: Mapping[str, Figure], chosen: str | None, hints: Hints) ->
     return DEFAULT_POINTS[chosen or possible[0]]
 
 
-def _listed(origin: str, prices: "pd.Series[float]") -> "pd.Series[float]":
+def _listed(prices: "pd.Series[float]") -> "pd.Series[float]":
     """A table of many firms is empty before each one's first price, and after its last."""
-    if len(rows := np.flatnonzero(prices.notna())) == 0:
-        raise InputError(f"{origin} has no values.")
+    rows = np.flatnonzero(prices.notna())
     return prices.iloc[rows[0] : rows[-1] + 1] if prices.index.dtype.kind == "M" else prices
 
 

@@ -64,10 +64,10 @@ def decimal_mark(
                 return "." if comma is None else ","
             if counts and point and comma and not math.isnan(point[0]):
                 doubtful = doubtful or (cell if point != comma else None)
-                ungrouped |= point == comma and bool(re.search("[0-9]{4}", cell))
+                ungrouped |= point == comma and abs(point[0]) >= 1000 and not point[1]
     if given or doubtful is None or separator == ",":
         return given or "."
-    # Where other thousands have no mark, this one is decimal, unless it is a comma out of place.
+    # Where other thousands have no mark or a space, this is decimal, unless it is a stray comma.
     if ungrouped and ("." in doubtful or separator == ";"):
         return "." if "." in doubtful else ","
     raise InputError(

@@ -47,7 +47,7 @@ class Record:
 
 def alias(value: str, role: str = "firm") -> str:
     """A PERMNO is not the GVKEY that happens to have the same digits."""
-    return f"{role}:{value.lstrip('0')}" if role in _NUMBERED else value.casefold()
+    return f"{role}:{value.lstrip('0')}" if role in _NUMBERED else value.casefold().rstrip(".")
 
 
 def read_records(file: File, kind: str, hints: Hints) -> list[Record]:
@@ -142,9 +142,11 @@ def _groups(
     if len(set(names[first][rows]) - {""}) == 1:
         names[first] = np.full(len(names[first]), max(names[first][rows]), object)
     values.refuse(names[first] == "", layout.names[first], "does not say whose row it is")
-    codes, keys = pd.factorize(names[first][rows])
+    codes, spellings = pd.factorize(names[first][rows])
+    codes = pd.factorize(np.array([alias(x, first) for x in spellings], object))[0][codes]
     order = rows[np.argsort(codes, kind="stable")]
-    for key, own in zip(keys, np.split(order, np.bincount(codes).cumsum()[:-1]), strict=True):
+    for own in np.split(order, np.bincount(codes).cumsum()[:-1]):
+        key = names[first][own[-1]]
         seen = {role: [x for x in pd.unique(texts[own]) if x] for role, texts in names.items()}
         name = next((seen[x][-1] for x in ("firm", "ticker", "name") if seen.get(x)), key)
         aliases = {alias(x, role) for role, texts in seen.items() for x in texts}
@@ -162,7 +164,7 @@ def _merged(path: Path, found: dict[str, list[Record]]) -> list[Record]:
         for record in records:
             if len(unnamed) > 1 and sheet in unnamed:  # A sheet for each firm.
                 record = Record(sheet, sheet, {alias(sheet)}, record.figures)
-            whole = merged.setdefault(record.key, Record(record.key, record.name))
+            whole = merged.setdefault(record.key and alias(record.key), Record(record.key, record.name))
             for role in whole.figures.keys() & record.figures.keys() - {"times"}:
                 raise InputError(
                     f"{path.name} has {role} on more than one sheet. Give sheet={sheet!r}, or "
