@@ -22,6 +22,8 @@ parts:
   - caption: Practice
     chapters:
       - file: book/practice/16-comparing-estimators
+      - file: book/practice/17-real-firms
+      - file: book/practice/18-your-own-data
   - caption: Exercises
     chapters:
       - glob: book/exercises/*
@@ -29,6 +31,7 @@ parts:
     chapters:
       - file: book/reference/notation
       - file: book/reference/api
+      - file: book/reference/files
       - file: book/reference/data
       - file: book/reference/experiments
       - file: book/reference/contributing

@@ -59,7 +59,8 @@ def best_ratio(model: Model, assets: Real) -> float:
         return dataclasses.replace(model, **change)
 
     def shares(*ratios: float) -> Array:
-        return np.mean(at(np.array(ratios)[:, None]).equity_value(assets) / assets, axis=1)
+        with np.errstate(divide="ignore"):  # A user's own model may divide by a barrier of zero.
+            return np.mean(at(np.array(ratios)[:, None]).equity_value(assets) / assets, axis=1)
 
     def slope(ratio: float) -> float:
         return float(np.diff(shares(max(ratio - step, 0), ratio + step))[0])

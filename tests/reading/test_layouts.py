@@ -53,7 +53,10 @@ LAYOUTS = {
     "spaces": ["Date        Close", *rows("{d:%F}   {p}")],
     "Excel's line": ["sep=;", "Date;Close", *rows("{d:%A, %B %d, %Y};{p}")],
     "a header that repeats": ["date,close", *rows("{d:%F},{p}\ndate,close")],
-    "one firm spelt three ways": ["ticker,date,close", *map(str.__add__, ["Acme,", "ACME.,", "\uff21cme,"], rows("{d:%F},{p}"))],
+    "one firm spelt three ways": [
+        "ticker,date,close",
+        *map(str.__add__, ["Acme,", "ACME.,", "\uff21cme,"], rows("{d:%F},{p}")),
+    ],
     "days since 1900": ["Date,Close", "42068,1348.95", "42069,1350", "42076,1299.5"],
 }
 

@@ -56,7 +56,7 @@ def warn_of_stale_prices(prices: Series) -> None:
             f"The price is the same {length} times in a row, first{place(prices.index[first])} and "
             f"last{place(prices.index[first + length - 1])}."
             + (f" Other such runs start{_on(others)}." if len(others) else "")
-            + " Stale prices make the volatility too low."
+            + " Stale prices distort the volatility. Leave out days with no trade."
         )
 
 

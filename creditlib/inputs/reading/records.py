@@ -164,7 +164,9 @@ def _merged(path: Path, found: dict[str, list[Record]]) -> list[Record]:
         for record in records:
             if len(unnamed) > 1 and sheet in unnamed:  # A sheet for each firm.
                 record = Record(sheet, sheet, {alias(sheet)}, record.figures)
-            whole = merged.setdefault(record.key and alias(record.key), Record(record.key, record.name))
+            whole = merged.setdefault(
+                record.key and alias(record.key), Record(record.key, record.name)
+            )
             for role in whole.figures.keys() & record.figures.keys() - {"times"}:
                 raise InputError(
                     f"{path.name} has {role} on more than one sheet. Give sheet={sheet!r}, or "

@@ -13,7 +13,9 @@ from creditlib.teaching.exercises.chapters import (
     mcmc,
     merton,
     non_default_spreads,
+    own_data,
     particle_filter,
+    real_firms,
     simulated_likelihood,
     volatility_restriction,
 )
@@ -34,6 +36,8 @@ CHAPTERS = {
     "14-simulated-likelihood": simulated_likelihood.EXERCISES,
     "15-non-default-spreads": non_default_spreads.EXERCISES,
     "16-comparing-estimators": comparison.EXERCISES,
+    "17-real-firms": real_firms.EXERCISES,
+    "18-your-own-data": own_data.EXERCISES,
 }
 
 EXERCISES = {exercise.id: exercise for chapter in CHAPTERS.values() for exercise in chapter}
