@@ -129,7 +129,7 @@ def _add_shared(command: argparse.ArgumentParser, output: str) -> Any:
     add(
         "--default-point",
         metavar="KIND",
-        help="kmv (current liabilities and half the others), borrowings or total",
+        help="kmv (current liabilities and half the others), borrowings, total or total_debt",
     )
 
     add = own = command.add_argument_group("the fit").add_argument

@@ -126,3 +126,89 @@ def test_a_firm_that_cannot_be_put_together_does_not_stop_a_panel(save):
     assert ok == "ok"
     assert "different values on 2015-03-04" in repeated
     assert "None of the firms in the accounts could be 'C'" in unknown
+
+
+@pytest.mark.parametrize(
+    ("heading", "units"),
+    [("Close (GBp)", {}), ("Price (p)", {}), ("Close GBX", {}), ("Adj Close", {"price": 0.01})],
+)
+@pytest.mark.filterwarnings("ignore:The prices are adjusted")
+def test_pence(save, heading, units):
+    firm = cl.read_firm(save(prices(100 * WALK, f"date,{heading}")), **REST, units=units)
+    assert firm.equity.tolist() == pytest.approx(WALK)
+
+
+@pytest.mark.parametrize(
+    ("lines", "rate"),
+    [
+        (["date,Rate (bp)", "2015-02-27,12"], 0.0012),
+        (["Time Period,RIFLGFCY01_N.M", "2015-02,1.2", "2015-04,9"], 0.012),
+        (["DATE,DGS1", "2013-01-01,1", "2014-01-01,2", "2015-01-01,3"], 0.02),
+        (["DATE,DGS1", "2014-07-01,1", "2014-10-01,2", "2015-01-01,3"], 0.02),
+    ],
+)
+def test_rates_in_other_units_and_periods(save, lines, rate):
+    firm = cl.read_firm(save(prices()), **REST | {"rate": save(lines, "r.csv")}, compounding=np.inf)
+    assert firm.rate.iloc[0] == pytest.approx(rate)
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        ([",Mkt-RF,RF", "20150227,0.5,0.021"], "return for a day or a month"),
+        (["Date,1 Mo,1 Yr,10 Yr", "02/27/2015,1,2,3"], "'rate': '1 Yr'"),
+    ],
+)
+def test_rates_that_need_a_choice(save, lines, message):
+    with pytest.raises(cl.InputError, match=message):
+        cl.read_firm(save(prices()), **REST | {"rate": save(lines, "r.csv")})
+
+
+def test_accounts_with_a_column_for_each_period(save):
+    lines = [
+        '"(In millions, except shares, which are in thousands)"',
+        ',"Dec. 31, 2014","Sep. 30, 2014"',
+        *("Liabilities:,,", "Total debt,5,5", "Total current liabilities,20,10"),
+        *("Total liabilities,40,30", "Shares outstanding,2000,2000"),
+    ]
+    firm = cl.read_firm(save(prices()), accounts=save(lines, "a.csv"), rate=0, lag=90)
+    assert firm.debt["2015-03-30":"2015-03-31"].tolist() == [20, 30]
+    assert firm.equity.tolist() == pytest.approx(2 * WALK)
+    assert "could also be 'total' or 'total_debt'" in firm.reading
+
+
+def test_daily_accounts_that_change_at_a_quarters_end(save):
+    rows = [
+        f"{x},{20 + (day.month > 3 or day.day == 31)}" for x, day in zip(WALK, DAYS, strict=True)
+    ]
+    path = save(prices(rows, "Dates,CUR_MKT_CAP,BS_TOT_LIAB2"))
+    with pytest.warns(cl.InputWarning, match="ends of quarters"):
+        cl.read_firm(path, rate=0)
+    with pytest.warns(cl.InputWarning, match="first 5 prices are left out"):
+        assert cl.read_firm(path, rate=0, lag=7).debt.idxmax() == pd.Timestamp("2015-04-07")
+
+
+def test_half_a_filing_is_reported(save):
+    lines = ["filed,current liabilities,total liabilities", "2015-01-02,9,20", "2015-03-09,,30"]
+    with pytest.warns(cl.InputWarning, match="one of the two parts.*on 2015-03-09"):
+        cl.read_firm(save(prices()), accounts=save(lines, "a.csv"), shares=1, rate=0)
+
+
+def test_unix_times_are_dates_and_a_shift_of_zone_is_reported(save):
+    def at(hour):
+        rows = (
+            f"{day.timestamp() + 3600 * hour:.0f},{x}" for day, x in zip(DAYS, WALK, strict=True)
+        )
+        return save(["time,close", *rows])
+
+    assert list(cl.read_firm(at(14), **REST).equity.index) == list(DAYS)
+    with pytest.warns(cl.InputWarning, match="Sundays, first on 2015-03-01"):
+        cl.read_firm(at(-1), **REST)
+
+
+def test_each_bonds_terms(save):
+    lines = ["Date,ISIN,Coupon,Frequency,Maturity,Price", "03/13/15,A,0.125,1,06/15/75,60"]
+    bond = cl.read_bonds(save([*lines, "03/13/15,B,5,2,06/15/25,99"]))["A"]
+    assert (bond.coupon_rate, bond.frequency, bond.maturity.year) == (0.00125, 1, 2075)
+    with pytest.raises(cl.InputError, match=r"may mean 0.125% or 12%"):
+        cl.read_bonds(save(lines))

@@ -1,6 +1,7 @@
 import csv
 import datetime
 import io
+import zipfile
 
 import pytest
 from hypothesis import HealthCheck, assume, given, settings
@@ -34,6 +35,14 @@ tables = st.dictionaries(
 )
 
 
+def without_the_time_of_saving(workbook):
+    """So that the same seed gives the same bytes."""
+    with zipfile.ZipFile(workbook) as old, zipfile.ZipFile(stream := io.BytesIO(), "w") as new:
+        for name in sorted(set(old.namelist()) - {"docProps/core.xml"}):
+            new.writestr(zipfile.ZipInfo(name), old.read(name), zipfile.ZIP_DEFLATED)
+    return stream.getvalue()
+
+
 @st.composite
 def saved_tables(draw):
     """A table, its bytes, and the options that would settle any doubt about them."""
@@ -62,7 +71,7 @@ def saved_tables(draw):
         for row in rows:
             book.active.append(row)
         book.save(stream := io.BytesIO())
-        content = stream.getvalue()
+        content = without_the_time_of_saving(stream)
     else:
         csv.writer(
             stream := io.StringIO(),

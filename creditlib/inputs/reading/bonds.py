@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from creditlib._checks import checked_count
 from creditlib.errors import InputError
 from creditlib.inputs.quotes import BondQuotes
 from creditlib.inputs.reading.hints import Hints
@@ -20,7 +21,7 @@ def read_bonds(
     *,
     coupon_rate: float | None = None,
     maturity: Any = None,
-    frequency: int = 2,
+    frequency: int | None = None,
     recovery: float = 0.5,
     risk_free_yield: Any = None,
     **options: Any,
@@ -28,12 +29,12 @@ def read_bonds(
     """The quotes in a file, by bond, for ``Firm`` or ``read_firm`` to take as ``bonds``.
 
     The file has a date, and a clean price, a dirty price or a yield. It may also have each bond's
-    name, coupon and date of maturity. Terms that are given here hold for every bond, and are as in
-    ``BondQuotes``. ``options`` are those of ``read_firm``.
+    name, coupon, frequency and maturity. Terms that are given here hold for every bond, and are as
+    in ``BondQuotes``. ``options`` are those of ``read_firm``.
     """
     hints, terms = Hints.of(options), {"frequency": frequency, "recovery": recovery}
     given = {"coupon_rate": coupon_rate, "maturity": maturity, "risk_free_yield": risk_free_yield}
-    bonds = bonds_in(path, hints, terms | {name: x for name, x in given.items() if x is not None})
+    bonds = bonds_in(path, hints, {name: x for name, x in (terms | given).items() if x is not None})
     hints.require_found()
     return bonds
 
@@ -47,7 +48,11 @@ def bonds_in(path: File, hints: Hints, terms: dict[str, Any]) -> dict[str, BondQ
 
 def _terms(record: Record, given: dict[str, Any]) -> dict[str, Any]:
     terms = dict(given)
-    for role in {"coupon_rate", "maturity"} - given.keys():
+    for role in {
+        "coupon_rate",
+        "maturity",
+        *(record.figures.keys() & {"frequency"}),
+    } - given.keys():
         figure = record.figures.get(role)
         if figure is None or len(values := figure.values.dropna().unique()) != 1:
             raise InputError(
@@ -55,7 +60,13 @@ def _terms(record: Record, given: dict[str, Any]) -> dict[str, Any]:
                 "or give it to read_bonds."
             )
         if role == "maturity":
-            terms[role] = pd.Timestamp(int(values[0]), unit="D")
+            due = pd.Timestamp(int(values[0]), unit="D")
+            # A year in two digits may have been put in the wrong century.
+            terms[role] = due + pd.DateOffset(
+                years=100 * (due.year < 2000 and due < figure.values.index.min())
+            )
+        elif role == "frequency":
+            terms[role] = checked_count("frequency", values[0])
         else:
             terms[role] = values[0] * rate_scale(role, figure)
     return terms

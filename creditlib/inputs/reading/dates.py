@@ -62,7 +62,7 @@ class Spelling(NamedTuple):
 
 
 def spelling(cell: Cell, *, serials: bool = False) -> Spelling | None:
-    """`serials` allows a spreadsheet's count of days, which looks like any other number."""
+    """`serials` allows counts of days or seconds, which look like any other number."""
     if len(plain := text(cell)) > _LONGEST:
         return None
     plain = _CLOCK.sub("", plain)
@@ -76,6 +76,9 @@ def spelling(cell: Cell, *, serials: bool = False) -> Spelling | None:
         return Spelling((int(found[1]), int(found[2]), int(found[3])))
     if found := re.fullmatch(rf"((?:19|20)[0-9]{{2}})[-/M]{'?' * serials}([01][0-9])", plain):
         return _month_end(int(found[1]), int(found[2]))
+    if serials and (found := re.fullmatch(r"([12][0-9]{9}|[3-9][0-9]{8})(000)?", plain)):
+        moment = datetime.datetime.fromtimestamp(int(found[1]), datetime.UTC)
+        return Spelling((moment.year, moment.month, moment.day))
     if serials and (found := re.fullmatch(r"([0-9]{5})([.,][0-9]+)?", plain)):
         day = _SERIAL_ZERO + datetime.timedelta(int(found[1]))
         return Spelling((day.year, day.month, day.day)) if int(found[1]) in _SERIALS else None

@@ -52,8 +52,9 @@ def read_firm(
         bonds: A file of quotes that has each bond's terms, or a dict such as ``read_bonds`` gives.
         firm: Which one to take from a file of many, by any of its names or codes.
         default_point: ``"kmv"`` is current liabilities plus half of the others, ``"borrowings"``
-            short-term debt plus half of long-term, and ``"total"`` all liabilities. Left out, it
-            is a column of debt, or else the first of those that the files allow.
+            short-term debt plus half of long-term, ``"total"`` all liabilities, and
+            ``"total_debt"`` a column of that name. Left out, it is a column called debt, or else
+            the first of those that the files allow.
         breaks: Whether the days on which the debt or the share count changes are ``breaks``.
         name: What to call the firm. The default is its name in the file, or else the file's.
         **options: ``columns``, ``units``, ``date_order``, ``decimal``, ``encoding``, ``separator``,
@@ -140,7 +141,7 @@ class _Sources:
         options: Mapping[str, Any],
     ) -> None:
         if default_point not in (None, *DEFAULT_POINTS):
-            choices = "'kmv', 'borrowings' or 'total'"
+            choices = "'kmv', 'borrowings', 'total' or 'total_debt'"
             raise InputError(f"default_point is {default_point!r}. Choose {choices}.")
         if default_point and debt is not None:
             raise InputError("Give debt or default_point, not both.")

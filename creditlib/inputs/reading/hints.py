@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from creditlib._checks import ABOVE_ZERO, NON_NEGATIVE, POSITIVE, Rule, checked_number
 from creditlib.errors import InputError, warn
-from creditlib.inputs.reading.vocabulary import FIGURES, ROLES
+from creditlib.inputs.reading.vocabulary import FIGURES, RATES, ROLES
 
 FILES = ("prices", "accounts", "rate", "bonds")
 UNITS = {"ones": 1, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
@@ -17,6 +17,7 @@ _CHOICES = {
     "date_order": ("dmy", "mdy", "ymd"),
     "duplicates": ("first", "last", "mean"),
 }
+_STANDS_FOR = {"adjusted": "price"}
 _BY_FILE = ("decimal", "date_order", "encoding", "separator", "sheet")
 _A_FEW_YEARS = Rule(lambda days: days <= 2000, "it must be in days, such as 90")
 
@@ -69,7 +70,7 @@ class Hints:
         return value.get(kind) if isinstance(value, Mapping) else value
 
     def unit(self, role: str) -> float | None:
-        if (given := self.units.get(role)) is None:
+        if (given := self.units.get(role, self.units.get(_STANDS_FOR.get(role, role)))) is None:
             return None
         if not isinstance(given, str):
             return checked_number(f"The unit of {role}", given, *POSITIVE)
@@ -90,7 +91,9 @@ class Hints:
             raise InputError(f"No file has a column or sheet {self.columns[role]!r}, for {role}.")
 
 
-def unit_name(scale: float) -> str:
+def unit_name(scale: float, role: str = "") -> str:
+    if scale < 1 and role not in RATES:
+        return f"units of {scale:g}"
     names = (name for name, size in UNITS.items() if math.isclose(size, scale))
     return next(names, f"units of {scale:g}")
 

@@ -19,12 +19,14 @@ DEFAULT_POINTS = {
     "kmv": {"current_liabilities": 0.5, "total_liabilities": 0.5},
     "borrowings": {"short_debt": 1.0, "long_debt": 0.5},
     "total": {"total_liabilities": 1.0},
+    "total_debt": {"total_debt": 1.0},
 }
 _IN_WORDS = {
     "debt": "as given",
     "kmv": "current liabilities plus half of the others",
     "borrowings": "short-term debt plus half of long-term debt",
     "total": "total liabilities",
+    "total_debt": "total debt",
 }
 _OLD_ACCOUNTS, _OLD_RATE = 550, 100
 _SUSPECT_RATIO = 200
@@ -65,6 +67,9 @@ def join(
     needed = {x: columns[x] for x in (*weights, "shares", "rate") if x in columns}
     table = table.iloc[_first_complete(needed, index) :]
     quality.warn_of_splits(table["equity"], index[changes])
+    quality.warn_of_sundays(table.index)
+    if len(weights) > 1:
+        quality.warn_of_half_filings(*(series[role] for role in weights))
     quality.warn_of_stale_prices(prices[table.index])
     for role in needed if isinstance(index, pd.DatetimeIndex) else ():
         if isinstance(series[role], pd.Series) and isinstance(series[role].index, pd.DatetimeIndex):
@@ -113,8 +118,13 @@ def _weights(figures: Mapping[str, Figure], chosen: str | None, hints: Hints) ->
             "There is no debt for this firm. Give debt=NUMBER, or accounts=FILE with its "
             "liabilities, or columns={'debt': 'NAME'}."
         )
-    hints.note(f"Debt is {_IN_WORDS[chosen or possible[0]]}.")
-    return DEFAULT_POINTS[chosen or possible[0]]
+    taken = chosen or possible[0]
+    others = " or ".join(repr(x) for x in possible if x not in (taken, "debt"))
+    hints.note(
+        f"Debt is {_IN_WORDS[taken]}."
+        + f" The default point could also be {others}." * bool(others)
+    )
+    return DEFAULT_POINTS[taken]
 
 
 def _listed(prices: "pd.Series[float]") -> "pd.Series[float]":

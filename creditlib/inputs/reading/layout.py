@@ -17,6 +17,7 @@ from creditlib.inputs.reading.vocabulary import Meaning, Vocabulary
 EVERY_COLUMN = "*"
 # As in `AAPL.Close`, `APPLE - MARKET VALUE` and `@AAPL(MV)`.
 _COMPOUND = re.compile(r"(?P<firm>.+)(?:(?:\.| - )(?P<name>[^.()]+)|\((?P<code>\w+)\)(~.*)?)")
+_ONE_YEAR = re.compile(r"(?<!\d)1[ -]?(y|$)", re.IGNORECASE)
 _NEVER_FIRMS = {"open", "high", "low", "volume", "vol", "ret", "return", "change"}
 
 
@@ -171,8 +172,9 @@ def _best(figures: list[Column]) -> Iterator[Column]:
         if others and others[0].meaning.rank == first.meaning.rank:
             if first.label == others[0].label:
                 raise InputError(f"two columns are called {shown(firm or first.label)}. Keep one.")
+            likely = next((x.label for x in columns if _ONE_YEAR.search(x.label)), first.label)
             raise InputError(
                 f"{listed([x.label for x in columns])} could each be the {role}. Give "
-                f"columns={{{role!r}: {first.label!r}}}, or another."
+                f"columns={{{role!r}: {likely!r}}}, or another."
             )
         yield first

@@ -20,7 +20,8 @@ def one_a_day(origin: str, series: Series, duplicates: str | None) -> Series:
     if duplicates is None and len(clashes := (spread := days.max() - days.min())[spread > 0]):
         raise InputError(
             f"{origin} has different values{_on(clashes.index)}. Mend the file, or give "
-            "duplicates='first', duplicates='last' or duplicates='mean'."
+            "duplicates='first', duplicates='last' or duplicates='mean'. If they are classes of "
+            "shares, add up their market values first."
         )
     return days.agg(duplicates or "first")
 
@@ -57,6 +58,25 @@ def warn_of_stale_prices(prices: Series) -> None:
             f"last{place(prices.index[first + length - 1])}."
             + (f" Other such runs start{_on(others)}." if len(others) else "")
             + " Stale prices distort the volatility. Leave out days with no trade."
+        )
+
+
+def warn_of_sundays(dates: Index) -> None:
+    if isinstance(dates, pd.DatetimeIndex):
+        friday, _, sunday = np.bincount(dates.day_of_week, minlength=7)[4:]
+        if sunday > 1 and friday == 0 and len(dates) > 2 * sunday:
+            warn(
+                f"There are prices on Sundays, first{place(dates[dates.day_of_week == 6][0])}, and "
+                "none on Fridays. Unless the market is open then, the dates are a day early, as "
+                "when local midnight is saved in UTC."
+            )
+
+
+def warn_of_half_filings(one: Series, other: Series) -> None:
+    if len(dates := one.dropna().index.symmetric_difference(other.dropna().index)):
+        warn(
+            f"Only one of the two parts of the debt is given{_on(dates)}. The other is carried "
+            "forward from its last figure."
         )
 
 

@@ -11,6 +11,8 @@ from creditlib.inputs.reading.hints import Hints
 from creditlib.inputs.reading.records import Figure
 
 _HIGHEST_DECIMAL = 0.15
+# In per cent. Bonds do pay as little as this.
+_LOWEST_COUPON = 0.1
 _FEWEST_TO_SEE_ROUNDING = 3
 
 
@@ -18,11 +20,12 @@ def rate_scale(role: str, figure: Figure) -> float:
     if figure.scale:
         return figure.scale
     values = figure.values.dropna().abs().unique()
-    if (highest := values.max(initial=0)) >= 1:
-        return 0.01
+    highest = values.max(initial=0)
     # Decimals that move in whole per cents are more likely per cent, rounded to two places.
     is_rounded = len(values) >= _FEWEST_TO_SEE_ROUNDING and np.allclose(values, values.round(2))
-    if highest > _HIGHEST_DECIMAL or (is_rounded and role != "coupon_rate"):
+    if highest > _HIGHEST_DECIMAL or (
+        highest >= _LOWEST_COUPON if role == "coupon_rate" else is_rounded
+    ):
         raise InputError(
             f"{figure.origin} reaches {highest:g}, which may mean {highest:g}% or {highest:.0%}. "
             f"Give units={{{role!r}: 'percent'}} or units={{{role!r}: 'decimal'}}."
@@ -37,7 +40,8 @@ def continuous(role: str, figure: Figure, hints: Hints, *, usual: float = math.i
     how = {math.inf: "continuously", 1: "once a year", 2: "twice a year"}.get(
         times, f"{times:g} times a year"
     )
-    hints.note(f"The {role} is in {'decimals' if scale == 1 else 'per cent'}, compounded {how}.")
+    unit = {1: "decimals", 0.01: "per cent"}.get(scale, f"units of {scale:g}")
+    hints.note(f"The {role} is in {unit}, compounded {how}.")
     decimals: Series = scale * figure.values
     if math.isinf(times):
         return decimals
@@ -47,9 +51,10 @@ def continuous(role: str, figure: Figure, hints: Hints, *, usual: float = math.i
 
 
 def known_in_time(rates: Series, hints: Hints) -> Series:
-    """FRED dates a month's average by the month's first day."""
+    """FRED dates the average for a month, a quarter or a year by its first day."""
     dates = rates.index
     if isinstance(dates, pd.DatetimeIndex) and len(dates) > 2 and (dates.day == 1).all():
-        hints.note("Each month's rate is an average, and is used from the next month.")
-        return rates.set_axis(dates + pd.offsets.MonthBegin())
+        months = int(np.diff(12 * dates.year + dates.month).min())
+        hints.note(f"Each rate is a {months}-month average, and is used once that time is over.")
+        return rates.set_axis(dates + pd.offsets.MonthBegin(months))
     return rates

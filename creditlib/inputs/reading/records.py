@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from creditlib._checks import Array
 from creditlib.errors import InputError
 from creditlib.inputs.reading import vocabulary as known
 from creditlib.inputs.reading.cells import listed, shown
 from creditlib.inputs.reading.hints import Hints, unit_name
 from creditlib.inputs.reading.layout import Column, Glossary, Layout, layout_of
 from creditlib.inputs.reading.sheets import Sheet, open_sheets
-from creditlib.inputs.reading.tables import Table, find_table
+from creditlib.inputs.reading.tables import Table, find_table, turned
 from creditlib.inputs.reading.timing import Timing
 from creditlib.inputs.reading.values import Values
 
@@ -66,6 +67,7 @@ def read_records(file: File, kind: str, hints: Hints) -> list[Record]:
 
 
 def _of_sheet(sheet: Sheet, glossary: Glossary, *, alone: bool) -> Iterator[Record]:
+    sheet = turned(sheet, lambda label: bool(glossary.look_up(label, glossary.figures))) or sheet
     table = find_table(sheet, lambda label: bool(glossary.look_up(label, known.DATES)))
     layout = None if table is None else layout_of(table, glossary)
     if table and layout and layout.figures:
@@ -105,8 +107,11 @@ def _of_table(table: Table, layout: Layout, glossary: Glossary) -> Iterator[Reco
         if column.meaning.key in ("prc", "dlyprc"):
             hints.note("  A negative price is CRSP's mark for a quote's midpoint, and 0 for none.")
             numbers = np.where(numbers == 0, np.nan, np.abs(numbers))
-        scale = hints.unit(role) or scale or column.meaning.scale or _stated_scale(table, column)
-        unit = f", in {unit_name(scale)}" if scale else ""
+        scale = scale or column.meaning.scale or _stated_scale(table, column)
+        if role in known.RATES and role not in hints.units:
+            scale = _rate_scale(column, scale, numbers[values.rows])
+        scale = hints.unit(role) or scale
+        unit = f", in {unit_name(scale, role)}" if scale else ""
         label = column.label if column.label == "each column" else shown(column.label)
         hints.note(f"  {role.replace('_', ' ')}: {label}{unit}, {timing.rule(column)}.")
         for group, rows in groups:
@@ -118,6 +123,18 @@ def _of_table(table: Table, layout: Layout, glossary: Glossary) -> Iterator[Reco
                 yield Record(column.firm, column.firm, {alias(column.firm)}, figures)
             else:
                 yield Record(group.key, group.name, group.aliases, figures)
+
+
+def _rate_scale(column: Column, stated: float | None, numbers: Array) -> float | None:
+    """From the whole column, since one firm's or one bond's part of it may all be below 1."""
+    if stated and stated < 1:
+        return stated
+    if column.meaning.key == "rf":
+        raise InputError(
+            "RF may be a return for a day or a month, as in French's files. Say what makes it a "
+            "decimal a year: units={'rate': 2.52} for per cent a day, or units={'rate': 1}."
+        )
+    return 0.01 if np.any(np.abs(numbers) >= 1) else None
 
 
 def _stated_scale(table: Table, column: Column) -> float | None:

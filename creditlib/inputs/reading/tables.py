@@ -17,6 +17,7 @@ from creditlib.inputs.reading.dates import spelling
 from creditlib.inputs.reading.numbers import is_number
 from creditlib.inputs.reading.sheets import HEAD, Sheet
 
+_MOST_ITEMS = 500
 _CAPTION = re.compile(
     r"start|end|date|from|to\b|as of|creat|export|print|download|generat|period|updat|stand|.*:$",
     re.IGNORECASE,
@@ -103,6 +104,30 @@ def find_table(sheet: Sheet, names_a_date: Callable[[str], bool]) -> Table | Non
             [_padded(row, width) for _, row in head[start:]],
             head[start][0],
         )
+    return None
+
+
+def turned(sheet: Sheet, names_a_figure: Callable[[str], bool]) -> Sheet | None:
+    """Accounts with a column for each period, as reports print them, made a row for each."""
+    rows = [row for _, row in itertools.islice(sheet.rows(), _MOST_ITEMS)]
+    for top, heading in enumerate(rows[:HEAD]):
+        if spelling(heading[0]):
+            return None
+        periods = [x for x in range(1, len(heading)) if text(heading[x])]
+        dated = [x for x in periods if spelling(heading[x])]
+        if not dated or len(dated) < len(periods) - 1:  # One may be the last twelve months.
+            continue
+        items = [_padded(row, len(heading)) for row in rows[top + 1 :]]
+        if any(spelling(row[0]) for row in items) or not any(
+            names_a_figure(text(row[0])) and any(is_number(row[x]) for x in dated) for row in items
+        ):
+            continue
+        titles = [[" ".join(map(text, row))] for row in [*rows[:top], heading[:1]]]
+        corner: list[Cell] = ["period end", *(row[0] for row in items)]
+        body = ([heading[x], *(row[x] for row in items)] for x in dated)
+        lines: list[tuple[int, Any]] = [(0, row) for row in [*titles, corner]]
+        lines += zip((x + 1 for x in dated), body, strict=True)
+        return sheet._replace(label=f"{sheet.label} (columns read as lines)", rows=lines.__iter__)
     return None
 
 

@@ -13,6 +13,7 @@ from creditlib.inputs.reading.hints import Hints
 from creditlib.inputs.reading.layout import Column, Layout
 from creditlib.inputs.reading.values import Days, Values
 from creditlib.inputs.reading.vocabulary import ACCOUNTS
+from creditlib.inputs.screening import days_of_change
 
 USUAL_LAG = 90
 # Accounts that are dated more often than this have already been spread over the days.
@@ -49,7 +50,7 @@ class Timing:
             known = np.full(len(rows), "NaT", period.dtype)
             known = self._lagged(known, period, None, numbers[rows])
         else:
-            known, period = period, None
+            known, period = self._spread_over_days(column, period, numbers[rows]), None
         if (lost := rows[np.isnat(known) & ~np.isnan(numbers[rows])]).size:
             self._values.refuse(np.arange(len(numbers)) == lost[0], column, "has no date")
         kept = ~np.isnat(known) if period is None else _latest(known, period, numbers[rows])
@@ -71,6 +72,25 @@ class Timing:
         if "date" in roles[1:] and (self._has_prices or "period_end" in roles):
             roles.remove("date")
         return {role: _nearest_to_the_left(self._dates[role], column) for role in roles}
+
+    def _spread_over_days(self, column: Column, days: Days, numbers: Array) -> Days:
+        """Vendors often carry each figure back to the end of its period."""
+        if column.meaning.role not in ACCOUNTS:
+            return days
+        if self._hints.lag is not None:
+            self._hints.note(
+                f"{self._label}: accounts are taken to be known {self._lag} days late."
+            )
+            return days + np.timedelta64(self._lag, "D")
+        figures = pd.Series(numbers, days).dropna().sort_index()
+        steps = pd.DatetimeIndex(figures.index[days_of_change(figures.to_numpy(float))])
+        near = steps + pd.Timedelta(days=3)
+        if len(steps) and ((near.day <= 7) & (near.month % 3 == 1)).all():
+            self._hints.warn(
+                f"{self._label}: the accounts change at the ends of quarters, before they can have "
+                "been filed. Give lag=90, say, or lag=0 to keep them so."
+            )
+        return days
 
     def _lagged(self, known: Days, period: Days, filed: Column | None, numbers: Array) -> Days:
         if (np.isnat(known) & ~np.isnan(numbers)).any():

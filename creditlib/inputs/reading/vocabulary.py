@@ -39,9 +39,11 @@ FIRMS = _lists(
     equity="marketcap marketcapitalization marketcapitalisation marketvalue marketvalueofequity "
     "marketequity mktcap mcap curmktcap dlycap equityvalue equity marktkapitalisierung",
     shares="shares sharesoutstanding commonsharesoutstanding numberofshares sharecount shrout "
-    "cshoc cshoq csho eqyshout nosh aktien",
-    debt="debt defaultpoint totaldebt schulden",
-    total_liabilities="totalliabilities liabilities ltq lt bstotliab2 wc03351 verbindlichkeiten",
+    "cshoc cshoq csho eqyshout nosh ordinarysharesnumber sharesbasic aktien",
+    debt="debt defaultpoint schulden",
+    total_debt="totaldebt",
+    total_liabilities="totalliabilities liabilities ltq lt bstotliab2 wc03351 verbindlichkeiten "
+    "totalliabilitiesnetminorityinterest",
     current_liabilities="currentliabilities totalcurrentliabilities lctq lct bscurliab wc03101",
     short_debt="shortdebt shorttermdebt currentdebt dlcq dlc bsstborrow wc03051",
     long_debt="longdebt longtermdebt dlttq dltt bsltborrow wc03251",
@@ -56,11 +58,20 @@ BONDS = _lists(
     ytm="yield yields ytm yieldtomaturity yldpt yldytmmid rendite",
     coupon_rate="couponrate coupon cpn kupon",
     maturity="maturity maturitydate mtrtydt falligkeit",
+    frequency="frequency couponfrequency cpnfreq",
 )
 FIGURES = (*FIRMS, *BONDS)
 ROLES = (*DATES, "firm", "bond", *FIGURES)
 RATES = ("rate", "ytm", "coupon_rate")
-MONEY = ("equity", "debt", "total_liabilities", "current_liabilities", "short_debt", "long_debt")
+MONEY: tuple[str, ...] = (
+    "equity",
+    "debt",
+    "total_liabilities",
+    "current_liabilities",
+    "short_debt",
+    "long_debt",
+)
+MONEY += ("total_debt",)
 ACCOUNTS = (*MONEY[1:], "coupon", "dividends")
 
 # Datastream's codes are also tickers, so they count only in brackets or as a sheet's name.
@@ -76,9 +87,10 @@ _SCALES = {
 _UNIT_WORDS = {
     word: scale
     for scale, words in {
-        0.01: "% pct percent percentage prozent",
-        1e3: "k 000 000s thousand thousands tsd",
-        1e6: "m mm mn mln mio mil million millions",
+        1e-4: "bp bps",
+        0.01: "% pct percent percentage prozent pence gbx p",
+        1e3: "k 000 000s thousand thousands tsd teur tusd keur kusd",
+        1e6: "m mm mn mln mio mil million millions meur musd",
         1e9: "b bn mrd billion billions",
     }.items()
     for word in words.split()
@@ -97,9 +109,11 @@ class Meaning(NamedTuple):
 
 
 def words(label: str) -> list[str]:
-    letters = unicodedata.normalize("NFKD", label.casefold())
+    letters = unicodedata.normalize("NFKD", label.replace("GBp", "pence").casefold())
     plain = "".join(x for x in letters if not unicodedata.combining(x))
-    return re.findall(r"[^\W_]+|[%$€£¥]", plain.replace("per cent", "percent"))
+    return re.findall(
+        r"[^\W_]+|[%$€£¥]", plain.replace("per cent", "percent").replace("basis points", "bp")
+    )
 
 
 def meaning(label: str, vocabulary: Vocabulary, *, codes: bool = False) -> Meaning | None:
@@ -140,8 +154,11 @@ def stated_scale(label: str) -> float | None:
 
 def scale_of_title(title: str, role: str) -> float | None:
     """The unit in a title. `In millions` covers the shares too, and `USD millions` does not."""
-    parts = words(title)
-    apart = not {*_CURRENCIES, "except"}.isdisjoint(parts)
+    rule, excepts, exception = title.casefold().partition("except")
+    if role == "shares" and "share" in exception:
+        return scale_of_title(exception, role)
+    parts = words(rule)
+    apart = excepts or not _CURRENCIES.isdisjoint(parts)
     clear = [x for i, x in enumerate(parts) if len(x) > 3 or (i and parts[i - 1] in _CURRENCIES)]
     scales = {_UNIT_WORDS[x] for x in clear if x in _UNIT_WORDS}
     if role in RATES:
