@@ -107,6 +107,13 @@ def test_crsp_joins_compustat_by_ticker_and_not_by_a_shared_number(save):
         cl.read_firm(**files)
 
 
+def test_a_permanent_number_outranks_a_reused_ticker(save):
+    lines = ["LPERMNO,tic,rdq,ltq", "10107,NEW,20150105,50", "99999,BETA,20150105,70"]
+    with pytest.warns(cl.InputWarning, match="14593: None of the firms"):
+        panel = cl.read_panel(save(CRSP), accounts=save(lines, "merged.csv"), rate=0)
+    assert panel["debt"].dropna().tolist() == [50] * 3
+
+
 def test_annual_compustat_without_filing_dates_is_lagged(save):
     lines = ["gvkey,datadate,lct,lt,csho", "1,2013-12-31,1000,2000,1", "1,2014-12-10,2000,3000,2"]
     files = {"path": save(LAYOUTS["Yahoo"]), "accounts": save(lines, "funda.csv"), "rate": 0}

@@ -19,7 +19,7 @@ from creditlib.inputs.reading.hints import Hints
 from creditlib.inputs.reading.joining import DEFAULT_POINTS, join
 from creditlib.inputs.reading.quality import one_a_day
 from creditlib.inputs.reading.rates import continuous, known_in_time
-from creditlib.inputs.reading.records import Figure, File, Record, alias, read_records
+from creditlib.inputs.reading.records import NUMBERED, Figure, File, Record, alias, read_records
 
 _MOST_WARNINGS = 10
 
@@ -167,6 +167,7 @@ class _Sources:
         for record in self.accounts:
             for known_as in record.aliases:
                 self._by_alias[known_as].append(record)
+        self._codes = {x.partition(":")[0] for x in self._by_alias}
         if isinstance(rate, str | PathLike):
             self._given["rate"] = self._rate(read_records(rate, "rate", hints)[0].figures["rate"])
         elif rate is not None:
@@ -207,6 +208,9 @@ class _Sources:
         if not self.accounts:
             return {}
         wanted = record.aliases or (set() if firm is None else _spellings(firm))
+        # Tickers are reused, so a permanent code that both files have decides alone.
+        permanent = tuple(f"{x}:" for x in NUMBERED if x in self._codes)
+        wanted = {x for x in record.aliases if x.startswith(permanent)} or wanted
         found = {x.key: x for known_as in wanted for x in self._by_alias.get(known_as, ())}
         if not found and len(self.accounts) == len(self.firms) == 1:
             (only,) = self.accounts
@@ -224,4 +228,4 @@ class _Sources:
 
 
 def _spellings(firm: str | int) -> set[str]:
-    return {alias(str(firm), role) for role in ("firm", "permno", "gvkey", "cik")}
+    return {alias(str(firm), role) for role in ("firm", *NUMBERED)}

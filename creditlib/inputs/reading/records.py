@@ -23,7 +23,7 @@ from creditlib.inputs.reading.values import Values
 
 File: TypeAlias = str | PathLike[str]
 
-_NUMBERED = ("permno", "gvkey", "cik")
+NUMBERED = ("permno", "gvkey", "cik")
 _MARKET = {"price", "adjusted", "equity"}
 _EXAMPLES = {"prices": "price", "accounts": "debt", "rate": "rate", "bonds": "clean_price"}
 
@@ -48,7 +48,7 @@ class Record:
 
 def alias(value: str, role: str = "firm") -> str:
     """A PERMNO is not the GVKEY that happens to have the same digits."""
-    return f"{role}:{value.lstrip('0')}" if role in _NUMBERED else value.casefold().rstrip(".")
+    return f"{role}:{value.lstrip('0')}" if role in NUMBERED else value.casefold().rstrip(".")
 
 
 def read_records(file: File, kind: str, hints: Hints) -> list[Record]:

@@ -83,7 +83,7 @@ class Timing:
             )
             return days + np.timedelta64(self._lag, "D")
         figures = pd.Series(numbers, days).dropna().sort_index()
-        steps = pd.DatetimeIndex(figures.index[days_of_change(figures.to_numpy(float))])
+        steps = pd.DatetimeIndex(figures.index[days_of_change(np.asarray(figures, np.float64))])
         near = steps + pd.Timedelta(days=3)
         if len(steps) and ((near.day <= 7) & (near.month % 3 == 1)).all():
             self._hints.warn(
