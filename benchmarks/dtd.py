@@ -19,7 +19,7 @@ from benchmarks.timing import (
     runs,
     seconds,
 )
-from creditlib._checks import Array
+from creditlib._support.checks import Array
 
 _MODEL = cl.Merton(sigma=0.25, debt=70, rate=0.03)
 _DAYS = pd.bdate_range("2010-01-01", periods=2520)

@@ -9,8 +9,8 @@ import numpy as np
 
 import creditlib as cl
 from benchmarks.timing import Settings, duration, output_of, seconds
-from creditlib._checks import Array
-from creditlib.estimators.chains import mixing
+from creditlib._support.checks import Array
+from creditlib.estimators.bayesian.convergence import mixing
 
 _ASSUMED = {"maturity": 5.0, "payout": 0.03, "tax": 0.2, "default_cost": 0.3}
 _MODEL = cl.Leland(sigma=0.25, debt=70, coupon=4, rate=0.04, **_ASSUMED)

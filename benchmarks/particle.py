@@ -7,10 +7,10 @@ import numpy as np
 
 import creditlib as cl
 from benchmarks.timing import Settings, duration, output_of, runs, seconds
-from creditlib._checks import NOISE, Array
-from creditlib.estimators.fitting import pose
-from creditlib.estimators.particle_filter import draw, run_filter
-from creditlib.estimators.state_space import System
+from creditlib._support.checks import NOISE, Array
+from creditlib.estimators.fit import pose
+from creditlib.estimators.state_space.particle_filter import draw, run_filter
+from creditlib.estimators.state_space.system import System
 
 _TRUTH = {"sigma": 0.25, "mu": 0.08, "noise": 0.02}
 _MODEL = cl.Merton(sigma=_TRUTH["sigma"], debt=70, rate=0.03)

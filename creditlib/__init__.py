@@ -19,50 +19,50 @@ any one unit.
 
 from creditlib import datasets, passage, plotting, portfolio, studies
 from creditlib.errors import ConvergenceWarning, InputError, InputWarning
-from creditlib.estimators.chains import geweke, raftery_lewis
-from creditlib.estimators.fitting import fit
-from creditlib.estimators.joint_mle import JointFit
-from creditlib.estimators.mcmc_result import McmcFit
-from creditlib.estimators.noisy_result import NoisyFit
+from creditlib.estimators.bayesian.convergence import geweke, raftery_lewis
+from creditlib.estimators.bayesian.result import McmcFit
+from creditlib.estimators.bonds.joint_mle import JointFit
+from creditlib.estimators.core.likelihood_ratio import likelihood_ratio_test
+from creditlib.estimators.core.result import Fit
+from creditlib.estimators.exact.solve_assets import solve_assets
+from creditlib.estimators.fit import fit
 from creditlib.estimators.profile import profile_likelihood
-from creditlib.estimators.ratio_test import likelihood_ratio_test
-from creditlib.estimators.result import Fit
-from creditlib.estimators.smle import SmleFit
-from creditlib.estimators.volatility_restriction import solve_assets
-from creditlib.inputs.dividends import simulate_dividends
-from creditlib.inputs.firm import Firm
-from creditlib.inputs.paths import simulate_assets
-from creditlib.inputs.quotes import BondQuotes
-from creditlib.inputs.reading.bonds import read_bonds
-from creditlib.inputs.reading.firms import read_firm, read_panel
-from creditlib.inputs.simulation import simulate_firm
-from creditlib.models.asset_surplus import AssetSurplus
-from creditlib.models.barrier_choice import optimal_barrier_ratio
-from creditlib.models.base import Model
-from creditlib.models.black_cox import BlackCox
-from creditlib.models.bond import Bond
-from creditlib.models.capital_structure import (
+from creditlib.estimators.state_space.result import NoisyFit
+from creditlib.estimators.state_space.smle import SmleFit
+from creditlib.firm.firm import Firm
+from creditlib.firm.quotes import BondQuotes
+from creditlib.models.core.barrier_choice import optimal_barrier_ratio
+from creditlib.models.core.bond import Bond
+from creditlib.models.core.model import Model
+from creditlib.models.endogenous.asset_surplus import AssetSurplus
+from creditlib.models.endogenous.capital_structure import (
     at_leverage,
     debt_capacity,
     optimal_leverage,
     par_coupon,
 )
-from creditlib.models.collin_dufresne_goldstein import CollinDufresneGoldstein
-from creditlib.models.coordination import CoordinationFailure
-from creditlib.models.credit_grades import CreditGrades
-from creditlib.models.creditors_game import CreditorsGame
-from creditlib.models.duffie_lando import DuffieLando
-from creditlib.models.ericsson_reneby import EricssonReneby
-from creditlib.models.fan_sundaresan import FanSundaresan
-from creditlib.models.forte import Forte
-from creditlib.models.geske import Geske
-from creditlib.models.leland import Leland
-from creditlib.models.leland_jump import LelandJump
-from creditlib.models.leland_toft import LelandToft
-from creditlib.models.longstaff_schwartz import LongstaffSchwartz
-from creditlib.models.merton import Merton
-from creditlib.models.zhou import Zhou
+from creditlib.models.endogenous.duffie_lando import DuffieLando
+from creditlib.models.endogenous.ericsson_reneby import EricssonReneby
+from creditlib.models.endogenous.fan_sundaresan import FanSundaresan
+from creditlib.models.endogenous.geske import Geske
+from creditlib.models.endogenous.leland import Leland
+from creditlib.models.endogenous.leland_jump import LelandJump
+from creditlib.models.endogenous.leland_toft import LelandToft
+from creditlib.models.exogenous.collin_dufresne_goldstein import CollinDufresneGoldstein
+from creditlib.models.exogenous.credit_grades import CreditGrades
+from creditlib.models.exogenous.forte import Forte
+from creditlib.models.exogenous.longstaff_schwartz import LongstaffSchwartz
+from creditlib.models.exogenous.zhou import Zhou
+from creditlib.models.zero_coupon.black_cox import BlackCox
+from creditlib.models.zero_coupon.coordination import CoordinationFailure
+from creditlib.models.zero_coupon.creditors_game import CreditorsGame
+from creditlib.models.zero_coupon.merton import Merton
 from creditlib.panel import fit_panel
+from creditlib.reading.bonds import read_bonds
+from creditlib.reading.firms import read_firm, read_panel
+from creditlib.simulation.dividends import simulate_dividends
+from creditlib.simulation.firms import simulate_firm
+from creditlib.simulation.paths import simulate_assets
 
 __version__ = "0.1.0"
 

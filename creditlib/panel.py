@@ -10,17 +10,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from creditlib._checks import FINITE, POSITIVE, checked_count, checked_number
-from creditlib._progress import progress_bar
-from creditlib._randomness import Seed, generator
+from creditlib._support.checks import FINITE, POSITIVE, checked_count, checked_number
+from creditlib._support.progress import progress_bar
+from creditlib._support.randomness import Seed, generator
 from creditlib.errors import InputError, collected_warnings
-from creditlib.estimators.fitting import check_options, fit, model_class
+from creditlib.estimators.core.estimate import Mu, checked_mu
+from creditlib.estimators.core.problem import MIN_RETURNS
+from creditlib.estimators.core.result import estimate_of
+from creditlib.estimators.fit import check_options, fit, model_class
 from creditlib.estimators.methods import METHODS
-from creditlib.estimators.problem import MIN_RETURNS
-from creditlib.estimators.result import Mu
-from creditlib.inputs.firm import Firm
-from creditlib.inputs.windows import PERIODS, Windows, firms_of
-from creditlib.models.base import Model
+from creditlib.firm.firm import Firm, observations
+from creditlib.firm.windows import PERIODS, Windows, firms_of
+from creditlib.models.core.model import Model
 
 _FIRST = ["firm", "date", "start", "prices", "equity", "debt", "assets", "sigma", "sigma_error"]
 _LAST = ["distance_to_default", "default_probability", "status", "warnings"]
@@ -78,14 +79,12 @@ def fit_panel(
     check_options(method, own)
     if "progress" in METHODS[method].options:
         options["progress"] = False
-    if isinstance(mu, str) and mu != "estimated":
-        raise InputError(f"mu is {mu!r}. Give a number, 'estimated' or None.")
     job = _Job(
         model_class(model),
         method,
         options,
         checked_number("horizon", horizon, *POSITIVE),
-        mu if mu is None or isinstance(mu, str) else checked_number("mu", mu, FINITE),
+        checked_mu(mu, FINITE),
         int(generator(seed).integers(2**63)),
     )
     size, stride = _checked_windows(window, step)
@@ -135,18 +134,19 @@ class _Job:
         return row | {"warnings": " ".join(x for x in dict.fromkeys(raised) if x != row["status"])}
 
     def _estimates(self, firm: Firm) -> dict[str, Any]:
-        identity = zlib.crc32(f"{firm.name} {firm._index[-1]:%Y%m%d}".encode(errors="replace"))
+        date = observations(firm).index[-1]
+        identity = zlib.crc32(f"{firm.name} {date:%Y%m%d}".encode(errors="replace"))
         random = np.random.SeedSequence([self.entropy, identity])
-        result = fit(firm, self.model, self.method, seed=random, **self.options)
-        if not result.converged:
-            return {"status": f"{self.method} did not converge: {result._failure}."}
+        result = estimate_of(fit(firm, self.model, self.method, seed=random, **self.options))
+        if result.failure:
+            return {"status": f"{self.method} did not converge: {result.failure}."}
         return {
-            "equity": firm._columns["equity"][-1],
-            "debt": result._problem.debt[-1],
-            **result._params,
-            "assets": result._assets[-1],
-            "sigma_error": result._errors["sigma"],
-            **{name: result._last_risk(name, self.horizon, self.mu) for name in _LAST[:2]},
+            "equity": result.problem.equity[-1],
+            "debt": result.problem.debt[-1],
+            **result.params,
+            "assets": result.assets[-1],
+            "sigma_error": result.std_errors()["sigma"],
+            **{name: result.last_risk(name, self.horizon, self.mu) for name in _LAST[:2]},
             "status": "ok",
         }
 

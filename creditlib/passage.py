@@ -16,8 +16,8 @@ In the formulas :math:`x = \\ln(V/B)`, :math:`m` is ``drift`` less :math:`\\sigm
 import numpy as np
 from numpy.typing import ArrayLike
 
-from creditlib import _brownian as brownian
-from creditlib._checks import (
+from creditlib._numerics import brownian
+from creditlib._support.checks import (
     FINITE,
     NON_NEGATIVE,
     POSITIVE,

@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from creditlib import _bivariate as bivariate
-from creditlib._checks import (
+from creditlib._numerics import bivariate
+from creditlib._support.checks import (
     CORRELATION,
     FINITE,
     FRACTION,

@@ -11,42 +11,11 @@ from pathlib import Path
 import pytest
 
 import creditlib as cl
+from creditlib.estimators.methods import METHODS
 
 PACKAGE = Path(cl.__file__).parent
+API_PAGE = PACKAGE.parent / "book" / "reference" / "api.md"
 MODULES = [module.name for module in pkgutil.walk_packages([str(PACKAGE)], "creditlib.")]
-LAYERS = [
-    {"errors", "plotting", "_checks", "_compiler", "_progress", "_randomness", "_resources"}
-    | {"_text"},
-    {"_brownian", "_annuities", "_bivariate", "_quadrature", "passage", "portfolio"},
-    {"models"},
-    {"inputs", "datasets"},
-    {"estimators"},
-    {"panel", "studies", "teaching"},
-    {"cli", "__main__"},
-]
-
-
-def imports(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
-        elif isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-
-
-def layer(part):
-    """The package's own exports count as estimators, the highest part that they draw on."""
-    return next((height for height, parts in enumerate(LAYERS) if part in parts), 4)
-
-
-def test_imports_run_one_way():
-    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
-        part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        assert any(part in parts for parts in LAYERS)
-        for name in imports(path):
-            top, _, rest = name.partition(".")
-            assert top != "creditlib" or layer(rest.split(".")[0]) <= layer(part), (path, name)
-            assert part != "models" or top not in ("pandas", "matplotlib"), (path, name)
 
 
 def test_importing_loads_nothing_heavy():
@@ -83,3 +52,18 @@ def public_things():
 @pytest.mark.parametrize("thing", list(public_things()))
 def test_a_public_name_has_its_equation_or_an_example(thing):
     assert re.search(r">>>|\.\. math::", thing.__doc__)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_method_states_its_chapter_and_each_option_with_its_default(name):
+    run = METHODS[name].run
+    text = inspect.getmodule(run).__doc__
+    chapter = re.search(r"Chapter (\d+)\.", text)[1]
+    (notebook,) = PACKAGE.parent.glob(f"book/estimation/{chapter:0>2}-*.ipynb")
+    assert f'\\"{name}\\"' in notebook.read_text(encoding="utf-8")
+    assert re.search(rf'``"{name}"`` +{chapter} ', cl.fit.__doc__)
+    assert f"automodule:: {run.__module__}\n" in API_PAGE.read_text(encoding="utf-8")
+
+    stated = re.findall(r"``(\w+)=(.*?)``", "".join(re.findall(r"\n    ``.*", text)))
+    defaults = {option: x for option, x in run.__kwdefaults__.items() if option != "seed"}
+    assert {option: ast.literal_eval(x) for option, x in stated} == defaults

@@ -8,8 +8,8 @@ from typing import Any, NoReturn
 from creditlib import __version__
 from creditlib.errors import InputError
 from creditlib.estimators.methods import METHODS
-from creditlib.inputs.reading.hints import FILES
 from creditlib.models import MODELS
+from creditlib.reading.hints import FILES
 
 READING = (
     *("accounts", "rate", "debt", "shares", "default_point", "breaks", "lag", "columns", "units"),

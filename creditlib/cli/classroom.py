@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from importlib.util import find_spec
 
-from creditlib._checks import POSITIVE, checked_number
+from creditlib._support.checks import POSITIVE, checked_number
 from creditlib.cli import output
 from creditlib.errors import InputError
 

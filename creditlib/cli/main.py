@@ -10,15 +10,15 @@ from typing import Any
 
 import pandas as pd
 
-from creditlib._checks import POSITIVE, checked_count, checked_number
+from creditlib._support.checks import POSITIVE, checked_count, checked_number
 from creditlib.cli import classroom, output
 from creditlib.cli.arguments import FITTING, READING, in_flags, parser
 from creditlib.errors import InputError, collected_warnings
-from creditlib.estimators.fitting import check_options, fit, model_class
-from creditlib.inputs.alignment import as_dates
-from creditlib.inputs.firm import Firm
-from creditlib.inputs.reading.firms import read_firm, read_panel
+from creditlib.estimators.fit import check_options, fit, model_class
+from creditlib.firm.alignment import as_dates
+from creditlib.firm.firm import Firm, observations
 from creditlib.panel import fit_panel
+from creditlib.reading.firms import read_firm, read_panel
 
 _NO_RESULT, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 _MOST_REASONS = 10
@@ -114,7 +114,7 @@ def _sample(firm: Firm, given: Namespace) -> Firm:
     if given.start or given.end:
         firm = firm[given.start : given.end]
     if given.last is not None and checked_count("--last", given.last) > len(firm):
-        raise InputError(f"--last is {given.last}, but there are only {firm._span}.")
+        raise InputError(f"--last is {given.last}, but there are only {observations(firm).span}.")
     return firm[-given.last :] if given.last else firm
 
 

@@ -14,7 +14,9 @@ import pandas as pd
 
 from creditlib import plotting
 from creditlib.errors import InputError
-from creditlib.estimators.result import Fit, Mu, measure_name
+from creditlib.estimators.core.estimate import Mu
+from creditlib.estimators.core.result import Fit, estimate_of
+from creditlib.estimators.core.summary import measure_name
 
 TABLES, PLOTS = (".csv", ".json"), (".png", ".svg", ".pdf")
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
@@ -66,7 +68,7 @@ def of_fit(fit: Fit, ending: str, horizon: float, mu: Mu) -> bytes:
         return _plot(fit, ending, horizon, mu)
     path = (
         fit.to_frame(horizon, mu)
-        .rename_axis(index="date" if fit.firm._index.dtype.kind == "M" else "row")
+        .rename_axis(index="date" if fit.assets.index.dtype.kind == "M" else "row")
         .reset_index()
     )
     if ending == ".csv":
@@ -81,7 +83,7 @@ def of_fit(fit: Fit, ending: str, horizon: float, mu: Mu) -> bytes:
             "converged": fit.converged,
             "measure": measure_name(horizon, mu),
             "parameters": dict(zip(estimates.index, _records(estimates), strict=True)),
-            "notes": [*filter(None, [fit._failure]), *fit._notes],
+            "notes": [*filter(None, [estimate_of(fit).failure]), *estimate_of(fit).notes],
             "path": _records(path),
         }
     )

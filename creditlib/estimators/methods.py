@@ -5,32 +5,42 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from creditlib._checks import ABOVE_ZERO, FINITE, NOISE
-from creditlib.estimators.joint_mle import joint_mle
-from creditlib.estimators.kmv import kmv
-from creditlib.estimators.mcmc import mcmc
-from creditlib.estimators.mle import mle
-from creditlib.estimators.mm import mm
-from creditlib.estimators.particle import particle
-from creditlib.estimators.problem import Extras, noise_of
-from creditlib.estimators.proxy import proxy
-from creditlib.estimators.result import Fit
-from creditlib.estimators.smle import smle
-from creditlib.estimators.spread_regression import design
-from creditlib.estimators.volatility_restriction import volatility_restriction
-from creditlib.estimators.yield_curve import yield_curve
-from creditlib.inputs.firm import Firm
+from creditlib._support.checks import ABOVE_ZERO, FINITE, NOISE
+from creditlib.estimators.bayesian.mcmc import mcmc
+from creditlib.estimators.bayesian.result import McmcFit
+from creditlib.estimators.bonds.joint_mle import JointFit, joint_mle
+from creditlib.estimators.bonds.spread_regression import design
+from creditlib.estimators.bonds.yield_curve import yield_curve
+from creditlib.estimators.core.estimate import Estimate
+from creditlib.estimators.core.problem import Extras, noise_of
+from creditlib.estimators.core.result import Fit
+from creditlib.estimators.exact.kmv import kmv
+from creditlib.estimators.exact.mle import mle
+from creditlib.estimators.exact.mm import mm
+from creditlib.estimators.exact.proxy import proxy
+from creditlib.estimators.exact.volatility_restriction import volatility_restriction
+from creditlib.estimators.state_space.particle import particle
+from creditlib.estimators.state_space.result import NoisyFit
+from creditlib.estimators.state_space.smle import SmleFit, smle
+from creditlib.firm.firm import Firm, observations
 
 _USED_UP = "its equations are used up on assets and sigma"
+_NO_PRIORS = "it has priors for sigma, mu and noise alone"
 
 
 class Method(NamedTuple):
-    """`frees_no_field` is the reason why it cannot, or None if it can."""
+    """A row of the table."""
 
-    run: Callable[..., Fit]
+    run: Callable[..., Estimate]
+    """Takes a `Problem`, and the method's options by keyword. One named `seed` gets `fit`'s."""
     frees_no_field: str | None = None
+    """The reason why it cannot estimate a model's fields, or None if it can."""
     extras: Callable[[Firm, Mapping[str, Any]], Extras] = lambda firm, options: {}
+    """Its own parameters and their rules, given the firm and the options. A user may assume any."""
     always_frees: str | None = None
+    """A field that it estimates unasked."""
+    result: Callable[[Any], Fit] = Fit
+    """The public class that holds its estimate."""
 
     @property
     def options(self) -> tuple[str, ...]:
@@ -38,7 +48,7 @@ class Method(NamedTuple):
 
 
 @functools.cache
-def _options_of(run: Callable[..., Fit]) -> tuple[str, ...]:
+def _options_of(run: Callable[..., Estimate]) -> tuple[str, ...]:
     return tuple(inspect.signature(run).parameters)[1:]
 
 
@@ -47,12 +57,12 @@ def _equity_noise(firm: Firm, options: Mapping[str, Any]) -> Extras:
 
 
 def _all_noises(firm: Firm, options: Mapping[str, Any]) -> Extras:
-    return dict.fromkeys(["noise", *map(noise_of, firm._quoted_issues)], NOISE)
+    return dict.fromkeys(["noise", *map(noise_of, observations(firm).quoted_issues)], NOISE)
 
 
 def _spread_terms(firm: Firm, options: Mapping[str, Any]) -> Extras:
     columns = design(firm, options.get("covariates"), options.get("constant", True))
-    noises = {noise_of(name): (*NOISE, ABOVE_ZERO) for name in firm._quoted_issues}
+    noises = {noise_of(name): (*NOISE, ABOVE_ZERO) for name in observations(firm).quoted_issues}
     return noises | dict.fromkeys(columns, (FINITE,))
 
 
@@ -62,9 +72,9 @@ METHODS = {
     "kmv": Method(kmv, _USED_UP),
     "mle": Method(mle),
     "mm": Method(mm, always_frees="barrier_ratio"),
-    "particle": Method(particle, extras=_equity_noise),
-    "mcmc": Method(mcmc, "it has priors for sigma, mu and noise alone", _equity_noise),
-    "smle": Method(smle, extras=_all_noises),
+    "particle": Method(particle, extras=_equity_noise, result=NoisyFit),
+    "mcmc": Method(mcmc, _NO_PRIORS, _equity_noise, result=McmcFit),
+    "smle": Method(smle, extras=_all_noises, result=SmleFit),
     "yield_curve": Method(yield_curve, "one day's yields barely tell assets from sigma"),
-    "joint_mle": Method(joint_mle, extras=_spread_terms),
+    "joint_mle": Method(joint_mle, extras=_spread_terms, result=JointFit),
 }

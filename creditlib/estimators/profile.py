@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from creditlib._checks import FINITE, checked
+from creditlib._support.checks import FINITE, checked
 from creditlib.errors import InputError
-from creditlib.estimators.fitting import check_options, pose
-from creditlib.estimators.mle import mle
-from creditlib.inputs.firm import Firm
-from creditlib.models.base import Model
+from creditlib.estimators.exact.mle import mle
+from creditlib.estimators.fit import check_options, pose
+from creditlib.firm.firm import Firm
+from creditlib.models.core.model import Model
 
 
 def profile_likelihood(
@@ -51,13 +51,13 @@ def profile_likelihood(
     """
     check_options("mle", options)
     problem = pose(firm, model, assume, estimate, str(name))
-    trials = np.atleast_1d(checked(name, values, FINITE, *problem.model_class._rules.get(name, ())))
+    trials = np.atleast_1d(checked(name, values, FINITE, *problem.traits.rules.get(name, ())))
     if trials.ndim != 1 or trials.size == 0:
         raise InputError(f"values must list one or more numbers, but has shape {trials.shape}.")
     rows = []
     for value in trials.tolist():
         result = mle(problem.holding(name, value), **options)
-        others = {other: x for other, x in result._params.items() if other != name}
-        converged = result.converged and math.isfinite(result.loglik)
+        others = {other: x for other, x in result.params.items() if other != name}
+        converged = not result.failure and math.isfinite(result.loglik)
         rows.append({"loglik": result.loglik, **others, "converged": converged})
     return pd.DataFrame(rows, pd.Index(trials, name=name))

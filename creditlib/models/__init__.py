@@ -1,22 +1,22 @@
 """Models map the value of a firm's assets to prices and to default risk."""
 
-from creditlib.models.asset_surplus import AssetSurplus
-from creditlib.models.base import Model
-from creditlib.models.black_cox import BlackCox
-from creditlib.models.collin_dufresne_goldstein import CollinDufresneGoldstein
-from creditlib.models.coordination import CoordinationFailure
-from creditlib.models.credit_grades import CreditGrades
-from creditlib.models.duffie_lando import DuffieLando
-from creditlib.models.ericsson_reneby import EricssonReneby
-from creditlib.models.fan_sundaresan import FanSundaresan
-from creditlib.models.forte import Forte
-from creditlib.models.geske import Geske
-from creditlib.models.leland import Leland
-from creditlib.models.leland_jump import LelandJump
-from creditlib.models.leland_toft import LelandToft
-from creditlib.models.longstaff_schwartz import LongstaffSchwartz
-from creditlib.models.merton import Merton
-from creditlib.models.zhou import Zhou
+from creditlib.models.core.model import Model
+from creditlib.models.endogenous.asset_surplus import AssetSurplus
+from creditlib.models.endogenous.duffie_lando import DuffieLando
+from creditlib.models.endogenous.ericsson_reneby import EricssonReneby
+from creditlib.models.endogenous.fan_sundaresan import FanSundaresan
+from creditlib.models.endogenous.geske import Geske
+from creditlib.models.endogenous.leland import Leland
+from creditlib.models.endogenous.leland_jump import LelandJump
+from creditlib.models.endogenous.leland_toft import LelandToft
+from creditlib.models.exogenous.collin_dufresne_goldstein import CollinDufresneGoldstein
+from creditlib.models.exogenous.credit_grades import CreditGrades
+from creditlib.models.exogenous.forte import Forte
+from creditlib.models.exogenous.longstaff_schwartz import LongstaffSchwartz
+from creditlib.models.exogenous.zhou import Zhou
+from creditlib.models.zero_coupon.black_cox import BlackCox
+from creditlib.models.zero_coupon.coordination import CoordinationFailure
+from creditlib.models.zero_coupon.merton import Merton
 
 MODELS: dict[str, type[Model]] = {
     "merton": Merton,

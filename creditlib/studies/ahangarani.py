@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from creditlib._checks import checked_count
-from creditlib._randomness import Seed, generator
+from creditlib._support.checks import checked_count
+from creditlib._support.randomness import Seed, generator
+from creditlib.datasets.ratings import load_default_rates
 from creditlib.errors import InputError
-from creditlib.estimators.fitting import fit
-from creditlib.inputs.alignment import Series
-from creditlib.inputs.firm import Firm
-from creditlib.inputs.ratings import load_default_rates
-from creditlib.inputs.simulation import simulate_firm
-from creditlib.models.merton import Merton
+from creditlib.estimators.fit import fit
+from creditlib.firm.alignment import Series
+from creditlib.firm.firm import Firm
+from creditlib.models.zero_coupon.merton import Merton
+from creditlib.simulation.firms import simulate_firm
 from creditlib.studies.regression import weighted_regression
 
 _MEASURES = ["merton", "surplus", "equity"]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from creditlib._checks import Real
+from creditlib._support.checks import Real
 
 _SCALES = {"%": 100, "bp": 10_000}
 _CLOSE = 0.05

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from creditlib.errors import InputError
-from creditlib.estimators.fitting import fit
-from creditlib.estimators.result import Fit
-from creditlib.inputs.alignment import as_dates
-from creditlib.inputs.firm import Firm
+from creditlib.estimators.core.result import Fit, estimate_of
+from creditlib.estimators.fit import fit
+from creditlib.firm.alignment import as_dates
+from creditlib.firm.firm import Firm, observations
 
 
 def hold_out(firm: Firm, fits: Mapping[str, Mapping[str, Any]], **shared: Any) -> pd.DataFrame:
@@ -38,17 +38,17 @@ def hold_out(firm: Firm, fits: Mapping[str, Mapping[str, Any]], **shared: Any) -
     >>> table.index.tolist()
     [('Shares', 'notes'), ('Both', 'notes')]
     """
-    if not isinstance(firm, Firm) or not firm._quoted_issues:
+    if not isinstance(firm, Firm) or not (issues := observations(firm).quoted_issues):
         raise InputError("firm must be a Firm with bond quotes. Add them with firm.with_bonds.")
     if not isinstance(fits, Mapping) or not fits or not all(map(_is_dict, fits.values())):
         raise InputError("fits must be a dict of dicts, such as {'Shares': {'method': 'mle'}}.")
-    sample = firm[: max(int(issue.quoted[-1]) for issue in firm._quoted_issues.values()) + 1]
+    sample = firm[: max(int(issue.quoted[-1]) for issue in issues.values()) + 1]
     rows = {}
     for name, own in fits.items():
         assume = {**(shared.get("assume") or {}), **(own.get("assume") or {})}
         options = _cut({**shared, **own, "assume": assume}, len(firm), len(sample))
         result = fit(sample.without_quotes(-1), **options)
-        if result.firm._index[-1] != sample._index[-1]:
+        if result.assets.index[-1] != sample.equity.index[-1]:
             raise InputError(f"{name!r} fits an earlier day alone, and cannot predict the last.")
         for bond in sample.bond_prices.iloc[-1].dropna().index:
             rows[name, bond] = _scored(result, sample, bond)
@@ -71,12 +71,12 @@ def _is_dict(value: Any) -> bool:
 
 
 def _scored(result: Fit, sample: Firm, bond: str) -> dict[str, float]:
-    issue, predicted = sample._issues[bond], result.bond_yields()[bond].iloc[-1]
+    issue, predicted = observations(sample).issues[bond], result.bond_yields()[bond].iloc[-1]
     quoted, quantile = issue.yields()[-1], math.nan
     with contextlib.suppress(InputError):
         quantile = result.predict_yield(bond).cdf(quoted)
     return {
-        **result._params,
+        **estimate_of(result).params,
         "assets": result.assets.iloc[-1],
         "converged": result.converged,
         "yield_error": predicted - quoted,

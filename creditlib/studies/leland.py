@@ -6,11 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from creditlib._checks import Real
+from creditlib._numerics.brownian import failure
+from creditlib._support.checks import Real
+from creditlib.datasets.ratings import load_ratings
 from creditlib.errors import InputError
-from creditlib.inputs.ratings import load_ratings
-from creditlib.models.capital_structure import at_leverage, optimal_leverage
-from creditlib.models.leland_jump import LelandJump
+from creditlib.models.core.asset_process import asset_process
+from creditlib.models.endogenous.capital_structure import at_leverage, optimal_leverage
+from creditlib.models.endogenous.leland_jump import LelandJump
 from creditlib.studies.comparison import Row, compare
 
 _ASSETS = 100.0
@@ -108,7 +110,8 @@ def _jump_premium(
     firm, mu = rated_firm(rating), _mu(rating)
 
     def touch(growth: Real) -> Real:
-        return firm._default_probability(_ASSETS, firm.maturity, firm._law(growth))
+        distance, dynamics = firm.log_distance(_ASSETS), asset_process(firm).dynamics(growth)
+        return failure(distance, distance, dynamics.drift, dynamics.vol, firm.maturity)
 
     yield Row(rating, "touch by maturity, physical", physical, touch(mu), note)
     yield Row(rating, "touch by maturity, risk-neutral", neutral, touch(firm.rate), note)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from creditlib._checks import FINITE, checked
+from creditlib._support.checks import FINITE, checked
 from creditlib.errors import InputError
 
 

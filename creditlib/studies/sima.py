@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from creditlib._checks import FINITE, NON_NEGATIVE, POSITIVE, checked, checked_number
+from creditlib._support.checks import FINITE, NON_NEGATIVE, POSITIVE, checked, checked_number
 from creditlib.errors import InputError
-from creditlib.inputs.alignment import Series, read
+from creditlib.firm.alignment import Series, read
 
 _COLUMNS = ("short_debt", "long_debt", "interest", "dividends", "equity")
 

@@ -9,11 +9,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from creditlib._checks import POSITIVE, Real, checked
+from creditlib._support.checks import POSITIVE, Real, checked
+from creditlib.datasets.firms import load_ventura_firms
 from creditlib.errors import InputError
-from creditlib.inputs.bundled import load_ventura_firms
-from creditlib.models.base import Model
-from creditlib.models.forte import Forte
+from creditlib.models.core.model import Model
+from creditlib.models.core.traits import traits
+from creditlib.models.exogenous.forte import Forte
 from creditlib.studies.comparison import Row, compare
 
 _HORIZON = 5.0
@@ -46,7 +47,8 @@ def default_effects(
         raise InputError("model must have its fields set, as the model of a Fit does.")
     total = model.default_probability(assets, horizon, mu)
     deviation = model.sigma * np.sqrt(checked("horizon", horizon, *POSITIVE))
-    driftless = ndtr(-model._distance(model._checked_assets(assets)) / deviation)
+    distance = traits(model).dynamics.distance(checked("assets", assets), model.barrier)
+    driftless = ndtr(-distance / deviation)
     at_horizon = ndtr(-model.distance_to_default(assets, horizon, mu))
     parts = np.broadcast_arrays(driftless, at_horizon - driftless, total - at_horizon, total)
     return DefaultEffects(*(part.copy() if part.ndim else float(part) for part in parts))

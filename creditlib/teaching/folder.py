@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from creditlib._resources import bundled
+from creditlib._support.resources import bundled
 from creditlib.errors import InputError
 from creditlib.teaching.exercises.blanks import blank_notebook, write_blanks, write_if_absent
 

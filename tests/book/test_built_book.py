@@ -9,7 +9,7 @@ import sysconfig
 import pytest
 from playwright.sync_api import expect
 
-from creditlib._resources import bundled
+from creditlib._support.resources import bundled
 
 BOOK = bundled("book")
 PAGES = sorted(

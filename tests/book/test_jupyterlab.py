@@ -10,7 +10,7 @@ import time
 import pytest
 from playwright.sync_api import expect
 
-from creditlib._resources import bundled
+from creditlib._support.resources import bundled
 
 CHAPTER = bundled("book") / "models" / "01-merton.ipynb"
 PATIENCE = 180_000

@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from creditlib._resources import bundled
+from creditlib._support.resources import bundled
 from creditlib.teaching.exercises.chapters import CHAPTERS
 
 BOOK = bundled("book")

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import creditlib as cl
-from creditlib._resources import bundled
+from creditlib._support.resources import bundled
 
 DAYS = pd.bdate_range("2015-03-02", periods=30)
 WALK = 10 * np.exp(np.random.default_rng(0).normal(0, 0.02, 30).cumsum())

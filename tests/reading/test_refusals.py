@@ -4,7 +4,7 @@ import zipfile
 import pytest
 
 import creditlib as cl
-from creditlib.inputs.reading import sheets
+from creditlib.reading import sheets
 
 REST = {"shares": 1, "debt": 20, "rate": 0.02}
 GOOD = ["date,close", "2015-03-02,10", "2015-03-03,11"]

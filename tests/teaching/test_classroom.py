@@ -4,7 +4,7 @@ import nbformat
 import pandas as pd
 import pytest
 
-from creditlib._resources import bundled
+from creditlib._support.resources import bundled
 from creditlib.cli.main import main
 from creditlib.teaching.exercises import submissions
 

@@ -5,7 +5,7 @@ import nbformat
 import pytest
 
 import creditlib as cl
-from creditlib._resources import bundled
+from creditlib._support.resources import bundled
 from creditlib.teaching.exercises.blanks import write_blanks
 from creditlib.teaching.exercises.chapters import CHAPTERS
 from creditlib.teaching.exercises.marking import find_chapter

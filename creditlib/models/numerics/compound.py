@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from creditlib import _brownian as brownian
-from creditlib._checks import Array
-from creditlib._quadrature import between
+from creditlib._numerics import brownian
+from creditlib._numerics.quadrature import between
+from creditlib._support.checks import Array
 from creditlib.errors import InputError
 
 # In standard deviations: where debt is as good as safe, and where a probability underflows.

@@ -19,9 +19,9 @@ from typing import NamedTuple, Protocol, TypeAlias
 import numpy as np
 from numpy.polynomial import chebyshev, hermite_e
 
-from creditlib import _brownian as brownian
-from creditlib._checks import Array, Real
-from creditlib._quadrature import unit_rule
+from creditlib._numerics import brownian
+from creditlib._numerics.quadrature import unit_rule
+from creditlib._support.checks import Array, Real
 from creditlib.errors import InputError
 
 Payoff: TypeAlias = Callable[[Array, Array], Real]
@@ -123,11 +123,15 @@ def _soonest(motion: Motion, distance: Array, horizon: Array) -> Array:
     return np.minimum(diffusing, distance / 20) / horizon
 
 
-def _at_barrier(law: Moments) -> tuple[Real, Real, Real]:
+def _at_barrier(dynamics: Moments) -> tuple[Real, Real, Real]:
     """The density of the distance at zero, and the mean and variance of the rate there."""
-    deviation, slope = np.sqrt(law.variance), law.covariance / law.variance
-    density = law.discount * brownian.normal_density(law.distance / deviation) / deviation
-    return density, law.rate - slope * law.distance, law.rate_variance - slope * law.covariance
+    deviation, slope = np.sqrt(dynamics.variance), dynamics.covariance / dynamics.variance
+    density = dynamics.discount * brownian.normal_density(dynamics.distance / deviation) / deviation
+    return (
+        density,
+        dynamics.rate - slope * dynamics.distance,
+        dynamics.rate_variance - slope * dynamics.covariance,
+    )
 
 
 def _converged(
@@ -198,11 +202,13 @@ def _flux(
     motion: Motion, basis: _Basis, distance: Real, rate: Real, years: Array, size: int
 ) -> Array:
     """The flux through the barrier times each polynomial in the rate, on a last axis."""
-    law = motion.moments(distance, rate, years)
-    density, mean, variance = _at_barrier(law)
-    pull = motion.vol**2 / law.variance
-    level = density * (pull * law.distance - motion.drift - mean * motion.rate_matters)
-    slope = density * (pull * law.covariance - motion.shock_covariance - variance) / basis.scale
+    dynamics = motion.moments(distance, rate, years)
+    density, mean, variance = _at_barrier(dynamics)
+    pull = motion.vol**2 / dynamics.variance
+    level = density * (pull * dynamics.distance - motion.drift - mean * motion.rate_matters)
+    slope = (
+        density * (pull * dynamics.covariance - motion.shock_covariance - variance) / basis.scale
+    )
     # The polynomials mean nothing far outside their span, where there is all but no flux.
     reach = np.where(distance > 0, 2 * np.sqrt(size), np.inf)
     position = np.clip((mean - basis.centre) / basis.scale, -reach, reach)

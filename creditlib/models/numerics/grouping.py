@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from creditlib._checks import Array, Real
+from creditlib._support.checks import Array, Real
 
 
 def by_group(solve: Callable[..., Array], keys: Sequence[Real], points: Sequence[Real]) -> Array:

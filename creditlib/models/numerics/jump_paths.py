@@ -18,9 +18,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from creditlib._brownian import bridge_survival, score
-from creditlib._checks import Array, Real
-from creditlib._compiler import compiled, formula, ndtr
+from creditlib._numerics.brownian import bridge_survival, score
+from creditlib._numerics.compiler import compiled, formula, ndtr
+from creditlib._support.checks import Array, Real
 
 
 class JumpDiffusion(NamedTuple):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creditlib import _brownian as brownian
-from creditlib._checks import Array, Real
-from creditlib._quadrature import between
+from creditlib._numerics import brownian
+from creditlib._numerics.quadrature import between
+from creditlib._support.checks import Array, Real
 
 _NODES = 40
 _DEVIATIONS = 8.5
@@ -15,7 +15,7 @@ _LEAST_DEVIATION = 1e-10
 _STEPS_TO_DRAW = 20_000
 
 
-class Belief(NamedTuple):
+class ConditionalDensity(NamedTuple):
     """A normal density, cut off at zero, times the chance of having got here without a touch.
 
     The path began at the distance `origin`, and had this `variance`.

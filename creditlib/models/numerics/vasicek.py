@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import exprel
 
-from creditlib._checks import Array, Real
+from creditlib._support.checks import Array, Real
 from creditlib.models.numerics.fortet import Moments
 
 _SERIES_TERMS = 14

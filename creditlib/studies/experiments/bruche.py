@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from creditlib._checks import Array
-from creditlib.inputs.firm import Firm
-from creditlib.inputs.quotes import BondQuotes
-from creditlib.models.bond import Bond
-from creditlib.models.ericsson_reneby import EricssonReneby
+from creditlib._support.checks import Array
+from creditlib.firm.firm import Firm
+from creditlib.firm.quotes import BondQuotes
+from creditlib.models.core.asset_process import asset_process
+from creditlib.models.core.bond import Bond
+from creditlib.models.endogenous.ericsson_reneby import EricssonReneby
 from creditlib.studies.holdout import hold_out
 
 RATES, SIGMA, LAST_ASSETS = (0.04, 0.06), 0.3, 12.5
@@ -42,9 +43,9 @@ def trial(number: int, random: np.random.Generator) -> list[dict[Any, Any]]:
 
 def _path_to_the_same_end(model: EricssonReneby, mu: float, random: np.random.Generator) -> Array:
     """A path that was ever in default is drawn again."""
-    law = model._law(mu)
+    dynamics = asset_process(model).dynamics(mu)
     while True:
-        steps = random.normal(law.drift / _DAYS, law.vol / np.sqrt(_DAYS), _DAYS)
+        steps = random.normal(dynamics.drift / _DAYS, dynamics.vol / np.sqrt(_DAYS), _DAYS)
         assets = LAST_ASSETS * np.exp(-np.append(0, steps.cumsum()))[::-1]
         if assets.min() > model.barrier:
             return assets

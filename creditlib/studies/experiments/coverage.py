@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from creditlib.estimators.fitting import fit
-from creditlib.inputs.simulation import simulate_firm
-from creditlib.models.merton import Merton
+from creditlib.estimators.fit import fit
+from creditlib.models.zero_coupon.merton import Merton
+from creditlib.simulation.firms import simulate_firm
 
 _MODEL = Merton(sigma=0.3, debt=70, rate=0.03)
 _NOISES = {"clean": 0.0, "noisy": 0.02}

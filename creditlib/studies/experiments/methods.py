@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from creditlib.errors import InputError
-from creditlib.estimators.fitting import fit
+from creditlib.estimators.core.result import Fit, estimate_of
+from creditlib.estimators.fit import fit
 from creditlib.estimators.methods import METHODS
-from creditlib.estimators.result import Fit
-from creditlib.inputs.firm import Firm
-from creditlib.inputs.quotes import BondQuotes
-from creditlib.inputs.simulation import simulate_firm
-from creditlib.models.barrier_choice import optimal_barrier_ratio
-from creditlib.models.bond import Bond
-from creditlib.models.forte import Forte
+from creditlib.firm.firm import Firm
+from creditlib.firm.quotes import BondQuotes
+from creditlib.models.core.barrier_choice import optimal_barrier_ratio
+from creditlib.models.core.bond import Bond
+from creditlib.models.exogenous.forte import Forte
+from creditlib.simulation.firms import simulate_firm
 
 _TERMS: dict[str, Any] = {"maturity": 5.0, "payout": 0.03}
 _FIRM: dict[str, Any] = {"sigma": 0.25, "debt": 70.0, "coupon": 3.5, "rate": 0.04, **_TERMS}
@@ -69,5 +69,5 @@ def _figures(result: Fit) -> dict[str, Any]:
         "sigma": result.params["sigma"],
         **{end: result.conf_int()[end]["sigma"] for end in ("lower", "upper")},
         "assets": result.assets.iloc[-1],
-        "default_probability": result._last_risk("default_probability", _HORIZON),
+        "default_probability": estimate_of(result).last_risk("default_probability", _HORIZON),
     }

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from creditlib._checks import Array
-from creditlib.inputs.clock import TRADING_DAYS
-from creditlib.inputs.quotes import BondQuotes
-from creditlib.inputs.simulation import simulate_firm
-from creditlib.models.bond import Bond
-from creditlib.models.ericsson_reneby import EricssonReneby
+from creditlib._support.checks import Array
+from creditlib.firm.clock import TRADING_DAYS
+from creditlib.firm.quotes import BondQuotes
+from creditlib.models.core.bond import Bond
+from creditlib.models.endogenous.ericsson_reneby import EricssonReneby
+from creditlib.simulation.firms import simulate_firm
 from creditlib.studies.experiments.bruche import TERMS
 from creditlib.studies.holdout import hold_out
 

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from creditlib._checks import checked_count
-from creditlib._progress import progress_bar
-from creditlib._resources import bundled
+from creditlib._support.checks import checked_count
+from creditlib._support.progress import progress_bar
+from creditlib._support.resources import bundled
 from creditlib.errors import ConvergenceWarning, InputError, InputWarning
 from creditlib.studies.experiments import bruche, coverage, methods, non_default
 from creditlib.studies.experiments.store import Store, parse, render

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import nbformat
 
-from creditlib._resources import bundled
+from creditlib._support.resources import bundled
 
 _SOLUTION = re.compile(r"^( *)### BEGIN SOLUTION\n.*?### END SOLUTION$", re.DOTALL | re.MULTILINE)
 _PLACEHOLDER = r"\1...  # Replace this line with your answer."

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from creditlib._checks import Array
+from creditlib._support.checks import Array
 
 NOT_ANSWERED = "not answered yet"
 

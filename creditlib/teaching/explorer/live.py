@@ -3,19 +3,17 @@
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from creditlib.teaching.explorer.chart import asset
+from creditlib.teaching.explorer.chart import Chart, asset
 
 if TYPE_CHECKING:
     import ipywidgets
 
-    from creditlib.teaching.explorer.declaration import Explorer
 
-
-def live_widget(explorer: "Explorer") -> "ipywidgets.VBox":
+def live_widget(chart: Chart) -> "ipywidgets.VBox":
     import ipywidgets
 
     style = f"<style>{asset('explorer.css')}</style>"
-    chart = ipywidgets.HTML(style + explorer._chart(explorer._first))
+    picture = ipywidgets.HTML(style + chart.html(chart.first))
     controls = [
         ipywidgets.SelectionSlider(
             options=slider.texts,
@@ -24,16 +22,16 @@ def live_widget(explorer: "Explorer") -> "ipywidgets.VBox":
             style={"description_width": "15em"},
             layout={"width": "auto"},
         )
-        for slider in explorer._sliders.values()
+        for slider in chart.sliders.values()
     ]
 
     def redraw(_change: Any) -> None:
         try:
-            body = explorer._chart(explorer._frame([control.index for control in controls]))
+            body = chart.html(chart.frame([control.index for control in controls]))
         except Exception as error:  # ipywidgets would hide it, and leave a stale chart showing.
             body = f'<p class="cl-error">{escape(f"{type(error).__name__}: {error}")}</p>'
-        chart.value = style + body
+        picture.value = style + body
 
     for control in controls:
         control.observe(redraw, "index")
-    return ipywidgets.VBox([chart, *controls]).add_class("cl-explorer")
+    return ipywidgets.VBox([picture, *controls]).add_class("cl-explorer")

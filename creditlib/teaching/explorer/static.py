@@ -3,42 +3,39 @@
 import itertools
 import json
 from html import escape
-from typing import TYPE_CHECKING
 
 from creditlib.errors import InputError
-from creditlib.teaching.explorer.chart import asset
-
-if TYPE_CHECKING:
-    from creditlib.teaching.explorer.declaration import Explorer, Slider
+from creditlib.teaching.explorer.chart import Chart, asset
+from creditlib.teaching.explorer.slider import Slider
 
 MAX_BYTES = 1_500_000
 
 
-def static_html(explorer: "Explorer") -> str:
-    sliders = list(explorer._sliders.values())
+def static_html(chart: Chart) -> str:
+    sliders = list(chart.sliders.values())
     # Many curves ignore a slider, so frames point into one table of distinct strings.
     strings: dict[str, int] = {}
     frames = []
     for positions in itertools.product(*(range(len(slider.values)) for slider in sliders)):
-        frame = explorer._frame(positions)
+        frame = chart.frame(positions)
         frames.append([strings.setdefault(x, len(strings)) for x in (frame.readout, *frame.paths)])
     table = {"texts": [x.texts for x in sliders], "strings": list(strings), "frames": frames}
     data = json.dumps(table, separators=(",", ":")).replace("<", r"\u003c")
     if len(data) > MAX_BYTES:
         raise InputError(
-            f"{explorer._title!r} would add {len(data):,} bytes to its page, and the limit is "
+            f"{chart.title!r} would add {len(data):,} bytes to its page, and the limit is "
             f"{MAX_BYTES:,}. Use fewer points or fewer settings."
         )
     return (
         f'<div class="cl-explorer"><style>{asset("explorer.css")}</style>'
-        f"{explorer._chart(explorer._first)}{''.join(map(_slider_html, sliders))}"
+        f"{chart.html(chart.first)}{''.join(map(_slider_html, sliders))}"
         "<noscript>The sliders need JavaScript.</noscript>"
         f'<script type="application/json">{data}</script>'
         f"<script>{asset('explorer.js')}</script></div>"
     )
 
 
-def _slider_html(slider: "Slider") -> str:
+def _slider_html(slider: Slider) -> str:
     label, text = escape(slider.label), escape(slider.texts[slider.start])
     return (
         f'<label class="cl-slider"><span>{label}</span>'

@@ -1,25 +1,25 @@
 """Every exercise, by chapter. An id is public: students' saved notebooks hold it."""
 
-from creditlib.teaching.exercises.chapters import (
-    asset_surplus,
-    comparison,
-    coordination,
+from creditlib.teaching.exercises.chapters.estimation import (
     default_barrier,
-    extensions,
-    first_passage,
-    jumps,
     kmv,
-    leland,
     maximum_likelihood,
     mcmc,
-    merton,
     non_default_spreads,
-    own_data,
     particle_filter,
-    real_firms,
     simulated_likelihood,
     volatility_restriction,
 )
+from creditlib.teaching.exercises.chapters.models import (
+    asset_surplus,
+    coordination,
+    extensions,
+    first_passage,
+    jumps,
+    leland,
+    merton,
+)
+from creditlib.teaching.exercises.chapters.practice import comparison, own_data, real_firms
 
 CHAPTERS = {
     "01-merton": merton.EXERCISES,

@@ -1,7 +1,7 @@
 """The simulated prices on which several chapters' answers are tried."""
 
 from creditlib import Merton, simulate_firm
-from creditlib._checks import Array, as_floats
+from creditlib._support.checks import Array, as_floats
 
 # Face value of debt, rate and asset volatility.
 FIRMS = [(70.0, 0.03, 0.3), (95.0, 0.01, 0.2), (40.0, 0.05, 0.45)]

@@ -1,0 +1,1 @@
+"""What every part uses: checks on input, progress bars, seeds, bundled files and reports."""

@@ -1,0 +1,1 @@
+"""The posterior of the same state-space model, by Markov chain Monte Carlo. Chapter 13."""

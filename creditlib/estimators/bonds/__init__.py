@@ -1,0 +1,1 @@
+"""Methods that work from bond yields. Chapter 15."""

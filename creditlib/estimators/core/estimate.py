@@ -1,0 +1,173 @@
+"""What a method gives back: plain numbers, and the delta method for anything built on them."""
+
+import functools
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from creditlib._support.checks import Array, Real, Rule, checked_number
+from creditlib.errors import InputError
+from creditlib.estimators.core.problem import Problem, Values
+from creditlib.models.core.fields import select
+from creditlib.models.core.model import Model
+
+Mu: TypeAlias = float | Literal["estimated"] | None
+Quantity: TypeAlias = Callable[[Values], Real]
+
+_LEVEL = Rule(lambda x: (x > 0) & (x < 1), "it must be between 0 and 1, as 0.05 for a 95% interval")
+
+
+class Estimate:
+    """All that the package may ask of a result. The public `Fit` holds one, and labels it.
+
+    Most methods need no subclass. One whose assets are not those that the prices imply overrides
+    `assets_at`, and one that uses bond quotes the members that speak of yields.
+
+    Attributes:
+        problem: What was solved.
+        method: The method's name.
+        params: `sigma`, any `mu`, the method's own parameters and the freed fields, held or not.
+        estimated: The names of those that are neither held nor `assumed` by the method.
+        model: The model on every date. Left out, it is built from `params`.
+        assets: Their value on every date. Left out, they are those that the prices imply.
+        covariance: Of the `estimated` parameters, in their order; None if there is none.
+        loglik: The log density of `data`; NaN for a method without one.
+        history: The parameters at each step of an iteration.
+        failure: Why the method did not converge, as a clause; None if it did.
+        notes: Sentences for the summary.
+        signed: The parameters that may be negative. Intervals for others are symmetric in logs.
+    """
+
+    signed: tuple[str, ...] = ("mu",)
+
+    def __init__(
+        self,
+        problem: Problem,
+        method: str,
+        params: Values,
+        *,
+        assumed: Sequence[str] = (),
+        model: Model | None = None,
+        assets: Real | None = None,
+        covariance: Array | None = None,
+        loglik: float = math.nan,
+        history: Sequence[Values] = (),
+        failure: str | None = None,
+        notes: Sequence[str] = (),
+    ) -> None:
+        self.problem, self.method, self.loglik, self.failure = problem, method, loglik, failure
+        self.params = {name: float(value) for name, value in params.items()}
+        self.estimated = [name for name in params if name not in (*problem.held, *assumed)]
+        self.covariance, self.history, self.notes = covariance, list(history), list(notes)
+        self.model = problem.model(params) if model is None else model
+        self.assets = np.asarray(self.assets_at(self.model, params) if assets is None else assets)
+
+    @functools.cached_property
+    def last_model(self) -> Model:
+        return select(self.model, self.problem.equity.shape, -1)
+
+    def std_errors(self) -> dict[str, float]:
+        errors = dict.fromkeys(self.params, math.nan)
+        if self.covariance is not None:
+            errors.update(zip(self.estimated, np.sqrt(np.diag(self.covariance)), strict=True))
+        return errors
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        params = pd.Series(self.params)
+        margin = self.critical(alpha) * pd.Series(self.std_errors())
+
+        def limit(move: "pd.Series[float]") -> "pd.Series[float]":
+            with np.errstate(over="ignore"):
+                scaled = params * (move / params).map(np.exp)
+            return (params + move).where(params.index.isin(self.signed), scaled)
+
+        return pd.DataFrame({"lower": limit(-margin), "upper": limit(margin)})
+
+    def critical(self, alpha: float) -> float:
+        """How many standard errors an interval spans to each side."""
+        return float(-ndtri(tail_of(alpha)))
+
+    def at(self, params: Values) -> tuple[Model, Real]:
+        """The model and the assets on every date, if the parameters were these."""
+        if params is self.params:
+            return self.model, self.assets
+        model = self.problem.model(params)
+        return model, self.assets_at(model, params)
+
+    def assets_at(self, model: Model, params: Values) -> Real:
+        return model.implied_assets(self.problem.equity)
+
+    def data(self) -> dict[str, Array]:
+        """What `loglik` is the density of."""
+        return {"equity": self.problem.equity, "returns": self.problem.steps}
+
+    def risk(self, measure: str, horizon: float, mu: Mu, params: Values | None = None) -> Real:
+        """On every date. `measure` names a method of the model, such as `default_probability`."""
+        drift = self.drift(mu, params := params or self.params)
+        model, assets = self.at(params)
+        return getattr(model, measure)(assets, checked_number("horizon", horizon), drift)
+
+    def last_risk(self, measure: str, horizon: float, mu: Mu = None) -> float:
+        drift = self.drift(mu, self.params)
+        return float(getattr(self.last_model, measure)(self.assets[-1], horizon, drift))
+
+    def drift(self, mu: Mu, params: Mapping[str, Real]) -> Real | None:
+        """The user's `mu`, as a model takes it."""
+        if (mu := checked_mu(mu)) != "estimated":
+            return mu
+        if "mu" not in params:
+            raise InputError(f"{self.method} does not estimate mu. Give a number for it.")
+        return params["mu"]
+
+    def interval(self, quantity: Quantity, alpha: float) -> Array:
+        """The lower and the upper limits, in two rows."""
+        margin = self.critical(alpha) * np.sqrt(self.variance(quantity))
+        centre = quantity(self.params)
+        return np.array([centre - margin, centre + margin])
+
+    def variance(self, quantity: Quantity) -> Array:
+        if self.covariance is None:
+            cause = self.failure or "they need a likelihood with a free parameter, or spare quotes"
+            raise InputError(f"This fit has no standard errors, and so no intervals: {cause}.")
+        slopes = [
+            self._slope(quantity, name, *self._difference_points(name, error))
+            for name, error in zip(self.estimated, np.sqrt(np.diag(self.covariance)), strict=True)
+        ]
+        return np.einsum("it,ij,jt->t", slopes, self.covariance, slopes)
+
+    def non_default_yield(self, params: Values) -> Array:
+        """The part of every bond's yield that the model does not explain, on each date."""
+        return np.zeros(len(self.assets))
+
+    def yield_noise(self, bond: str, duration: float) -> float:
+        """The standard deviation of the error in a quoted yield."""
+        return 0.0
+
+    def yield_freedom(self, bond: str) -> tuple[float, float]:
+        """The degrees of freedom in `yield_noise`, and the factor that allows for those used."""
+        return math.inf, 1.0
+
+    def _difference_points(self, name: str, error: float) -> tuple[float, float, float]:
+        """A value above the estimate and one below, and their gap in the covariance's units."""
+        value = self.params[name]
+        step = 1e-3 * (error if name in self.signed else min(error, value))
+        return value + step, value - step, 2 * step
+
+    def _slope(self, quantity: Quantity, name: str, high: float, low: float, gap: float) -> Array:
+        up, down = (quantity(self.params | {name: value}) for value in (high, low))
+        with np.errstate(invalid="ignore"):  # With no debt the distance is infinite.
+            return np.where(up == down, 0.0, (up - down) / gap)
+
+
+def checked_mu(mu: Mu, *rules: Rule) -> Mu:
+    if isinstance(mu, str) and mu != "estimated":
+        raise InputError(f"mu is {mu!r}. Give a number, 'estimated' or None.")
+    return mu if mu is None or isinstance(mu, str) else checked_number("mu", mu, *rules)
+
+
+def tail_of(alpha: float) -> float:
+    return checked_number("alpha", alpha, _LEVEL) / 2

@@ -1,0 +1,241 @@
+"""A firm joined to a model: which fields are known, and which are to be estimated."""
+
+import copy
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from creditlib._support.checks import FINITE, MAX_VOLATILITY, Array, Real, Rule, checked_number
+from creditlib.errors import EntryError, InputError
+from creditlib.firm.alignment import align, place, require_known
+from creditlib.firm.firm import Firm, observations
+from creditlib.firm.observations import Observations
+from creditlib.models.core.fields import STARTS, is_schedule
+from creditlib.models.core.model import Model, check_declaration
+from creditlib.models.core.traits import Traits, traits
+
+Values: TypeAlias = Mapping[str, float]
+Extras: TypeAlias = Mapping[str, tuple[Rule, ...]]
+
+MIN_RETURNS = 10
+_FEWEST_QUOTES = 3
+
+_LOWEST_VOLATILITY = 1e-6
+_FROM_FIRM = ("debt", "rate", "coupon")
+
+
+def noise_of(bond: str) -> str:
+    return f"noise_{bond}"
+
+
+class Problem:
+    """What every method starts from.
+
+    Attributes:
+        firm: The firm. `observed` has its arrays and bonds, and `equity` and `debt` are two.
+        model_class: The model. `model(values)` builds one, and `traits` describes the class.
+        dynamics: The class of its `Dynamics`, which turns assets into the state and back.
+        delists: Whether a touch of the barrier ends the prices, so that a sample is of survivors.
+        known: The fields that are not estimated, each a number or a value for each date.
+        held: The values of `sigma`, `mu` and the method's own `extras` that the user fixed.
+        freed: The other fields to estimate, each with its usual starts, or else its default.
+        has_return: For each date but the first, whether its return counts. A break's does not.
+        steps: The years that each of those returns spans. `changes`, `at_start` and `at_end` turn
+            a value for each date into one for each of them.
+        vol_unit: A volatility of 100%, in the state's units. `sigma_bounds` are for a search.
+    """
+
+    def __init__(
+        self,
+        firm: Firm,
+        model: type[Model],
+        assume: Mapping[str, Any],
+        estimate: Sequence[str],
+        extras: Extras,
+    ) -> None:
+        check_declaration(model)
+        self.firm, self.model_class = firm, model
+        if reason := self.traits.why_no_fit:
+            raise InputError(f"{model.__name__} cannot be fitted to prices: {reason}")
+        self.equity, self.has_return = self.observed.columns["equity"], self.observed.has_return
+        self.steps = self.changes(firm.times)
+        self.dynamics = self.traits.dynamics
+        self.delists = model.first_passage and not self.traits.trades_in_default
+        self.vol_unit = float(np.mean(self.dynamics.vol_unit(self.equity)))
+        self.sigma_bounds = _LOWEST_VOLATILITY * self.vol_unit, MAX_VOLATILITY * self.vol_unit
+
+        fields = {field.name: field for field in dataclasses.fields(model) if field.init}
+        self.schedules = {name for name, field in fields.items() if is_schedule(field)}
+        always_free = {"sigma": self.traits.rules["sigma"], "mu": (FINITE,)}
+        if clash := extras.keys() & {*fields, *always_free}:
+            raise InputError(f"{clash.pop()!r} is a name that the model already uses. Rename it.")
+        always_free |= extras
+        for name in (*assume, *estimate):
+            if name == "noise" and name not in (*fields, *always_free):
+                raise InputError(
+                    "This method takes share prices to be exact. Use 'particle', 'mcmc' or 'smle'."
+                )
+            if name not in (*fields, *always_free):
+                own = f" The method has {', '.join(extras)}." if extras else ""
+                raise InputError(
+                    f"{model.__name__} has no field {name!r}. It has {', '.join(fields)}.{own}"
+                )
+            if name in estimate and name in self.schedules:
+                raise InputError(f"{name} is a list, and cannot be estimated. Give it in assume.")
+            if name in assume and name in estimate:
+                raise InputError(f"{name} is in both assume and estimate. Choose one.")
+        for name, value in assume.items():
+            self.observed.warn_of_order(name, value)
+        given = {name: value(firm) if callable(value) else value for name, value in assume.items()}
+        self.held = {
+            name: checked_number(name, given[name], *rules)
+            for name, rules in always_free.items()
+            if name in given
+        }
+        self.freed: dict[str, tuple[Any, ...]] = {
+            name: STARTS.get(name, (fields[name].default,))
+            for name in estimate
+            if name not in always_free
+        }
+        self.known: dict[str, Any] = {}
+        for name, field in fields.items():
+            if name != "sigma" and name not in self.freed:
+                self._find(field, given)
+        self.debt: Array = self.observed.columns["debt"]
+        if "debt" in given:
+            self.debt = align("debt", given["debt"], self.observed.index)
+            self.observed.warn_of_unmarked_filings(self.debt)
+
+    def _find(self, field: "dataclasses.Field[Any]", given: Mapping[str, Any]) -> None:
+        name, index = field.name, self.observed.index
+        if name in given and name in self.schedules:
+            self.known[name], by_date = given[name], False
+        elif name in given:
+            value = given[name]
+            by_date = isinstance(value, pd.Series | list | tuple) or np.ndim(value) > 0
+            self.known[name] = align(name, value, index) if by_date else value
+        elif name in _FROM_FIRM and name in self.observed.columns:
+            self.known[name], by_date = self.observed.columns[name], True
+        elif (stand_in := self.traits.stand_ins.get(name)) in self.known:
+            self.known[name], by_date = self.known[str(stand_in)], False
+        elif field.default is field.default_factory is dataclasses.MISSING:
+            is_list = name in self.schedules
+            forms = "a list such as [1, 5]" if is_list else "a number, a dated Series or a function"
+            raise InputError(
+                f"{self.model_class.__name__} needs {name}, which the firm does not give. "
+                f"Pass assume={{{name!r}: ...}}, with {forms}."
+            )
+        else:
+            return
+        if by_date:
+            require_known(name, column := self.known[name], index)
+            if (column == column[0]).all():  # Every trial model is quicker to build from a number.
+                self.known[name] = float(column[0])
+
+    def holding(self, name: str, value: float) -> Self:
+        """The same problem, with one parameter that was free now fixed."""
+        problem = copy.copy(self)
+        if name in self.freed:
+            problem.freed = {other: x for other, x in self.freed.items() if other != name}
+            problem.known = self.known | {name: value}
+        else:
+            problem.held = self.held | {name: value}
+        return problem
+
+    def without(self, *names: str) -> Self:
+        """The same problem, for a method that has no such parameters."""
+        problem = copy.copy(self)
+        problem.held = {other: x for other, x in self.held.items() if other not in names}
+        return problem
+
+    def without_bonds(self) -> Self:
+        """The same problem, on the share prices alone."""
+        problem = self.without(*self.held.keys() - {"sigma", "mu", "noise"})
+        problem.firm = self.firm.with_bonds({})
+        return problem
+
+    def on(self, row: int) -> Self:
+        """The same problem on one day."""
+        problem, day = copy.copy(self), slice(row, row + 1)
+        problem.firm = self.firm[day]
+        problem.equity, problem.debt = self.equity[day], self.debt[day]
+        problem.has_return, problem.steps = self.has_return[:0], self.steps[:0]
+        problem.known = {
+            name: float(x[row]) if np.ndim(x) and name not in self.schedules else x
+            for name, x in self.known.items()
+        }
+        return problem
+
+    @property
+    def traits(self) -> Traits:
+        return traits(self.model_class)
+
+    @property
+    def observed(self) -> Observations:
+        return observations(self.firm)
+
+    @property
+    def book_assets(self) -> Array:
+        return np.asarray(self.dynamics.book_assets(self.equity, self.debt))
+
+    def checked_sigma(self, name: str, sigma: float) -> float:
+        return checked_number(name, sigma, *self.traits.rules["sigma"])
+
+    def model(self, values: Values | Mapping[str, Real]) -> Model:
+        """The model on every date, with `sigma` and the freed fields taken from `values`."""
+        estimated = {name: values[name] for name in ("sigma", *self.freed)}
+        try:
+            return self.model_class(**self.known, **estimated)
+        except EntryError as error:
+            when = place(self.observed.index[error.position])
+            raise InputError(f"{error.reason} (This is{when}.)") from None
+
+    def sigma_of(self, vol: float, freed: Values | None = None) -> float:
+        """The `sigma` that leaves this volatility between jumps, which is all that prices show.
+
+        Searches run over that volatility, because any positive one is allowed.
+        """
+        return math.hypot(vol, self._jump_vol(freed))
+
+    def vol_of(self, sigma: float, freed: Values | None = None) -> float:
+        return math.sqrt(sigma**2 - self._jump_vol(freed) ** 2)
+
+    def _jump_vol(self, freed: Values | None) -> float:
+        variance = self.traits.jump_variance({**self.known, **(freed or {})})
+        return math.sqrt(variance.max() if isinstance(variance, np.ndarray) else variance)
+
+    def at_start(self, by_date: Real) -> Real:
+        return by_date[:-1][self.has_return] if isinstance(by_date, np.ndarray) else by_date
+
+    def at_end(self, by_date: Array) -> Array:
+        return by_date[1:][self.has_return]
+
+    def changes(self, by_date: Real) -> Array:
+        values = np.asarray(by_date)
+        return (values[1:] - values[:-1])[self.has_return]
+
+    def require_variation(self) -> None:
+        if len(self.steps) < MIN_RETURNS:
+            left_out = len(self.has_return) - len(self.steps)
+            raise InputError(
+                f"There are too few prices to estimate a volatility: {len(self.steps)} returns"
+                f"{f' once {left_out} breaks are left out' if left_out else ''}, and at least "
+                f"{MIN_RETURNS} are needed. Give a longer sample."
+            )
+        if np.ptp(self.changes(np.log(self.equity))) < 1e-12:
+            raise InputError(
+                "equity is flat: every return is the same, so there is no volatility to estimate. "
+                "Check for stale or filled-in prices."
+            )
+
+    def require_quotes(self) -> None:
+        for name, issue in self.observed.quoted_issues.items():
+            if (count := len(issue.quoted)) < _FEWEST_QUOTES and noise_of(name) not in self.held:
+                raise InputError(
+                    f"Bond {name!r} has too few quotes to estimate its noise: {count}, and "
+                    f"{_FEWEST_QUOTES} are needed. Give assume={{{noise_of(name)!r}: ...}}."
+                )

@@ -1,0 +1,108 @@
+"""Duan's transformed-data likelihood, with the correction for survival.
+
+It is the density of log equity, so it does not depend on the currency unit. It is conditional on
+the first price, and on the price at each break.
+"""
+
+import math
+
+import numpy as np
+
+from creditlib._numerics import brownian
+from creditlib._support.checks import Array, Real
+from creditlib.estimators.core.problem import Problem
+from creditlib.estimators.core.returns import Returns
+from creditlib.models.core.asset_process import asset_process
+from creditlib.models.core.model import Model
+
+_NEWTON_STEPS = 8
+_SPAN = 1e-3
+_SETTLED = 1e-5
+
+
+class Spells:
+    """Each stretch of returns between breaks, as one step of the distance to the barrier.
+
+    A barrier that moves within a spell is taken to move at its average rate, which is exact for a
+    constant or an exponential one. `drift` is for a `mu` of zero.
+    """
+
+    def __init__(self, problem: Problem, model: Model) -> None:
+        dynamics, steps = asset_process(model).dynamics(0.0), problem.steps
+        self.barrier = np.broadcast_to(dynamics.state(model.barrier), problem.equity.shape)
+        with np.errstate(invalid="ignore"):
+            barrier_moves = np.nan_to_num(problem.changes(self.barrier), posinf=0, neginf=0)
+        _, firsts = np.unique(problem.at_end(problem.observed.columns["spell"]), return_index=True)
+        drifts = problem.at_start(dynamics.drift) * steps - barrier_moves
+        self.step_variance = problem.at_start(dynamics.vol) ** 2 * steps
+        self.first_dates = np.flatnonzero(problem.has_return)[firsts]
+        self.years = np.add.reduceat(steps, firsts)
+        self.drift = np.add.reduceat(drifts, firsts) / self.years
+        self.vol = np.sqrt(np.add.reduceat(self.step_variance, firsts) / self.years)
+
+
+class Survival:
+    """The two terms that condition each spell of a path on never touching the barrier."""
+
+    def __init__(self, problem: Problem, model: Model, assets: Array) -> None:
+        self._spells = spells = Spells(problem, model)
+        distance = problem.dynamics.state(assets) - spells.barrier
+        start, end = problem.at_start(distance), problem.at_end(distance)
+        with np.errstate(all="ignore"):
+            bridge = brownian.bridge_survival(start, end, spells.step_variance)
+            self._log_bridge = float(np.sum(np.log(bridge)))
+        self._distance = distance[spells.first_dates]
+
+    def __call__(self, mu: float) -> float:
+        return self._log_bridge - float(self.log_probability(mu))
+
+    def log_probability(self, mu: Real) -> Real:
+        """Of surviving every spell, at each `mu`."""
+        spells, distance = self._spells, self._distance
+        drift = np.add.outer(mu, spells.drift)
+        with np.errstate(all="ignore"):
+            each = brownian.log_survival(distance, distance, drift, spells.vol, spells.years)
+        return np.sum(each, axis=-1)
+
+
+class Likelihood:
+    """The log-likelihood at one model, as a function of `mu`, which needs no new inversion."""
+
+    def __init__(self, problem: Problem, model: Model, survivorship: bool) -> None:
+        assets = np.asarray(model.implied_assets(problem.equity))
+        self.model, self.assets = model, assets
+        self._returns = Returns.of_assets(problem, model, assets)
+        elasticity = problem.dynamics.assets_slope(assets) * model.delta(assets) / problem.equity
+        with np.errstate(divide="ignore", invalid="ignore"):  # Such a model gets no likelihood.
+            self._log_jacobian = float(np.log(problem.at_end(elasticity)).sum())
+        conditioned = survivorship and problem.delists
+        self._survival = Survival(problem, model, assets) if conditioned else None
+
+    def __call__(self, mu: float) -> float:
+        plain = self._returns.log_density(mu) - self._log_jacobian
+        total = plain + self._survival(mu) if self._survival else plain
+        return total if math.isfinite(total) else -np.inf
+
+    def best_mu(self) -> float:
+        from scipy.optimize import minimize_scalar
+
+        plain = self._returns.best_mu()
+        if self._survival is None:
+            return plain
+        # In standard errors from the plain estimate, the returns' log density is -z²/2. The whole
+        # is concave, with its maximum below that estimate: survival flatters the drift.
+        scale, z = self._returns.mu_error(), 0.0
+        with np.errstate(all="ignore"):
+            for _ in range(_NEWTON_STEPS):
+                around = plain + scale * (z + _SPAN * np.array([-1, 0, 1]))
+                below, here, above = np.asarray(self._survival.log_probability(around))
+                slope = z + (above - below) / (2 * _SPAN)
+                step = slope / (1 + (above - 2 * here + below) / _SPAN**2)
+                z -= step
+                if abs(step) < _SETTLED:
+                    return float(plain + scale * z)
+            # For a firm that barely survived, the maximum is so flat that rounding defeats Newton.
+            found = minimize_scalar(
+                lambda x: -self(plain + scale * (x - 1)), bracket=(1, 0), tol=1e-6
+            )
+        return float(plain + scale * (found.x - 1)) if found.success else plain

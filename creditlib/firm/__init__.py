@@ -1,0 +1,1 @@
+"""What is observed of one firm: its prices, accounts and bond quotes, on one calendar."""

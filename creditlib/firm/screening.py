@@ -1,0 +1,66 @@
+"""Looks over a firm's figures for the usual accidents."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from creditlib._support.checks import Array
+from creditlib.errors import InputError, warn
+from creditlib.firm.alignment import Index, place
+
+_PLAUSIBLE_EQUITY_TO_DEBT = (1e-2, 1e4)
+_PLAUSIBLE_RATE = 0.3
+_SUDDEN_CHANGE = 0.1
+
+
+def usable_prices(equity: Array, index: Index) -> NDArray[np.bool_]:
+    """Which rows to keep: not those without a price, nor the zeros that follow a delisting."""
+    priced = np.flatnonzero(~np.isnan(equity) & (equity != 0))
+    if len(priced) == 0:
+        raise InputError("equity has no prices: every value is missing or zero.")
+    listed = np.arange(len(equity)) <= priced[-1]
+    delisted = ~listed & (equity == 0)
+    if delisted.any():
+        warn(
+            f"equity is 0{place(index[delisted][0])} and stays there, as after a "
+            f"delisting. Those {delisted.sum()} rows were dropped."
+        )
+    missing = np.isnan(equity)
+    if missing.any():
+        others = f" and in {missing.sum() - 1} more rows" if missing.sum() > 1 else ""
+        warn(
+            f"equity is missing{place(index[missing][0])}{others}. "
+            "A missing price is skipped, and the step across it is longer."
+        )
+    return listed & ~missing
+
+
+def days_of_change(values: Array) -> NDArray[np.bool_]:
+    """Where a figure steps to a new level. One that moves on most days has been smoothed."""
+    changed = np.abs(np.diff(values, prepend=values[:1])) > 0
+    return changed & bool(changed.sum() < len(values) / 2)
+
+
+def warn_of_units(equity: Array, debt: Array, rate: Array) -> None:
+    indebted = debt > 0
+    low, high = _PLAUSIBLE_EQUITY_TO_DEBT
+    if indebted.any() and not low <= (ratio := np.median(equity[indebted] / debt[indebted])) < high:
+        warn(
+            f"equity is typically {ratio:.2g} times debt, an implausible ratio. equity must be the "
+            "market value of all shares, not the price of one, and in the same unit as debt."
+        )
+    if (highest := rate.max()) > _PLAUSIBLE_RATE:
+        warn(
+            f"rate reaches {highest:g}, which means {highest:.0%} a year. If it is in per cent, "
+            "divide it by 100."
+        )
+
+
+def warn_of_unmarked_filings(debt: Array, has_return: NDArray[np.bool_], index: Index) -> None:
+    sudden = has_return & (np.abs(np.diff(debt)) > _SUDDEN_CHANGE * debt[:-1])
+    if sudden.any():
+        row = int(np.argmax(sudden)) + 1
+        warn(
+            f"debt jumps from {debt[row - 1]:g} to {debt[row]:g}{place(index[row])}. If new "
+            "accounts caused that, list the day in Firm's breaks, or it counts as volatility. "
+            "breaks=() keeps every return."
+        )

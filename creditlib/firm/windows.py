@@ -1,0 +1,115 @@
+"""Cuts a long table into firms, and each firm into windows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from creditlib.errors import InputError
+from creditlib.firm.alignment import as_dates, numbers
+from creditlib.firm.firm import Firm
+from creditlib.firm.screening import days_of_change
+
+PERIODS = {"week": "W", "month": "M", "quarter": "Q", "year": "Y"}
+
+_REQUIRED = ("firm", "date", "equity", "debt", "rate")
+_OPTIONAL = ("coupon", "dividends", "breaks", "fault")
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Some of one firm's `rows`, by date, and the `spans` of them to fit."""
+
+    firm: Any
+    rows: pd.DataFrame
+    spans: list[tuple[int, int]]
+    fault: str | None = None
+
+    def split(self, size: int | None, step: int | str, most: int) -> Iterator[tuple[Self, float]]:
+        """Into parts of at most so many windows, each with its share of them."""
+        equity = self.rows["equity"]
+        priced = np.flatnonzero(equity.notna() & (equity != 0))
+        if size is None or self.fault:
+            yield self, 1.0
+            return
+        if len(priced) < size:
+            fault = f"There are {len(priced)} prices, and a window needs {size}."
+            yield replace(self, fault=fault), 1.0
+            return
+        if isinstance(step, str):
+            periods = pd.DatetimeIndex(self.rows.index[priced]).to_period(PERIODS[step])
+            ends = np.flatnonzero(~periods.duplicated(keep="last"))
+        else:
+            ends = np.arange(len(priced))[::-step][::-1]
+        spans = [(priced[end - size + 1], priced[end] + 1) for end in ends[ends >= size - 1]]
+        for first in range(0, len(spans), most):
+            part = spans[first : first + most]
+            start, stop = part[0][0], part[-1][1]
+            within = [(low - start, high - start) for low, high in part]
+            yield replace(self, rows=self.rows[start:stop], spans=within), len(part) / len(spans)
+
+    def heading(self, span: tuple[int, int]) -> dict[str, Any]:
+        start, stop = span
+        prices = np.count_nonzero(self._priced[start:stop])
+        dates = {"date": self.rows.index[stop - 1], "start": self.rows.index[start]}
+        return {"firm": self.firm, **dates, "prices": prices}
+
+    def as_firm(self, span: tuple[int, int]) -> Firm:
+        if self.fault:
+            raise InputError(self.fault)
+        given = {name: column[slice(*span)] for name, column in self._columns.items()}
+        marks = given.pop("breaks", None)
+        figures: dict[str, Any] = {name: numbers(name, column) for name, column in given.items()}
+        if marks is None:
+            marks = days_of_change(figures["debt"])
+        equity = pd.Series(figures.pop("equity"), self.rows.index[slice(*span)], copy=False)
+        return Firm(equity, **figures, breaks=marks, name=str(self.firm))
+
+    # pandas takes longer to cut a window than the fit does to run, so windows are cut from arrays.
+
+    @cached_property
+    def _columns(self) -> dict[str, NDArray[Any]]:
+        return {str(name): column.to_numpy() for name, column in self.rows.items()}
+
+    @cached_property
+    def _priced(self) -> NDArray[np.bool_]:
+        return self.rows["equity"].notna().to_numpy()
+
+
+def firms_of(frame: pd.DataFrame) -> tuple[int, Iterator[Windows]]:
+    """How many firms there are, and each as one window, in the order of the table."""
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"frame must be a DataFrame, not a {type(frame).__name__}.")
+    if {"firm", "date"} & set(frame.index.names) - set(frame.columns):
+        frame = frame.reset_index()
+    if missing := [name for name in _REQUIRED if name not in frame.columns]:
+        raise InputError(f"frame lacks {', '.join(missing)}. It has {list(frame.columns)}.")
+    if frame.empty or frame.columns.has_duplicates:
+        raise InputError("frame has no rows, or has two columns of one name.")
+    codes, names = pd.factorize(frame["firm"])
+    if (codes < 0).any():
+        raise InputError(f"Row {frame.index[codes < 0][0]} has no firm. Drop it.")
+    columns = [name for name in (*_REQUIRED[1:], *_OPTIONAL) if name in frame.columns]
+    table = pd.DataFrame({name: frame[name] for name in columns}, copy=False)
+    places = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
+    return len(names), (_whole(x, table.iloc[at]) for x, at in zip(names, places, strict=True))
+
+
+def _whole(firm: Any, rows: pd.DataFrame) -> Windows:
+    faults = rows.pop("fault").dropna().tolist() if "fault" in rows else []
+    try:
+        if faults:
+            raise InputError(faults[0])
+        if (dates := as_dates("date", pd.Index(rows["date"]))) is None:
+            raise InputError("date does not hold dates. Convert it with pandas.to_datetime.")
+    except InputError as error:
+        undated = pd.DataFrame({"equity": [np.nan]}, pd.DatetimeIndex([pd.NaT]))
+        return Windows(firm, undated, [(0, 1)], str(error))
+    by_date = rows.drop(columns="date").set_axis(dates).sort_index(kind="stable")
+    standing = by_date.columns.intersection(["debt", "rate", "coupon", "dividends"])
+    by_date[standing] = by_date[standing].ffill()
+    return Windows(firm, by_date, [(0, len(by_date))])

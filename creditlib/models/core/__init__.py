@@ -1,0 +1,1 @@
+"""What every model shares, and all that the rest of the package knows of one."""

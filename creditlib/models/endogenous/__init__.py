@@ -1,0 +1,1 @@
+"""Endogenous default: the shareholders choose when to stop paying. Leland's family is here."""

@@ -1,0 +1,1 @@
+"""Exogenous default: the barrier is a given fraction of the debt."""

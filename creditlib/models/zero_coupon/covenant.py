@@ -1,0 +1,117 @@
+"""What the zero-coupon models share in which creditors can take the firm before it is due."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from creditlib._numerics import brownian
+from creditlib._numerics.compiler import formula
+from creditlib._support.checks import Real
+from creditlib.errors import InputError
+from creditlib.models.core.credit_curve import SAME_DATE
+from creditlib.models.core.dynamics import Dynamics
+from creditlib.models.zero_coupon.base import Repayment, ZeroCouponModel
+
+
+@formula
+def _equity_and_delta(
+    assets: Real,
+    retained: Real,
+    riskless_debt: Real,
+    barrier: Real,
+    hurdle: Real,
+    drift: Real,
+    sigma: Real,
+    maturity: Real,
+) -> tuple[Real, Real]:
+    distance, margin = brownian.log_ratio(assets, barrier), brownian.log_ratio(assets, hurdle)
+    value, delta = brownian.call_and_delta(
+        assets * retained, riskless_debt, distance, margin, drift, sigma, maturity
+    )
+    return value, retained * delta
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CovenantModel(ZeroCouponModel):
+    covenant: Real
+
+    first_passage = True
+    _kernel = staticmethod(_equity_and_delta)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if np.any((self.debt == 0) & (self.covenant > 0)):
+            raise InputError("covenant must be 0 where debt is 0: there is no creditor to protect.")
+
+    @property
+    def _barrier_growth(self) -> Real:
+        return 0.0
+
+    @property
+    def _lenders_share(self) -> Real:
+        """The share of the assets that is left to creditors when they take the firm."""
+        return 1.0
+
+    # Measured against a growing barrier, assets drift more slowly and the barrier stands still.
+
+    def _deflated(self, level_at_maturity: Real) -> Real:
+        level = level_at_maturity * np.exp(-self._barrier_growth * self.maturity)
+        return level if np.ndim(level) else float(level)
+
+    @property
+    def _hurdle(self) -> Real:
+        """What assets must end above for the debt to be paid, deflated."""
+        return np.maximum(self._deflated(self.debt), self.barrier)
+
+    @property
+    def _pricing_drift(self) -> Real:
+        return self._dynamics(self.rate).drift - self._barrier_growth
+
+    @property
+    def _kernel_arguments(self) -> tuple[Real, ...]:
+        levels = self._retained, self._riskless_debt, self.barrier, self._hurdle
+        return *levels, self._pricing_drift, self.sigma, self.maturity
+
+    @property
+    def _longest_horizon(self) -> Real:
+        return self.maturity
+
+    def _default_probability(self, assets: Real, horizon: Real, dynamics: Dynamics) -> Real:
+        self._require_within_life(horizon)
+        at_maturity = horizon >= self.maturity * (1 - SAME_DATE)
+        level = np.where(at_maturity, self._hurdle, self.barrier)
+        distance, margin = (brownian.log_ratio(assets, x) for x in (self.barrier, level))
+        drift = dynamics.drift - self._barrier_growth
+        return brownian.failure(distance, margin, drift, dynamics.vol, horizon)
+
+    def _intensity(self, assets: Real, horizon: Real, mu: Real) -> Real:
+        self._require_within_life(horizon)
+        falls_due = (horizon >= self.maturity * (1 - SAME_DATE)) & (self._hurdle > self.barrier)
+        # The slope is measured on both sides of the horizon, and must stop short of the due date.
+        before = np.minimum(horizon, self.maturity * (1 - 2 * self._steps[0]))
+        return np.where(falls_due, np.inf, super()._intensity(assets, before, mu))
+
+    def _default_claim(self, assets: Real, horizon: Real, discount: Real) -> Real:
+        distance = brownian.log_ratio(assets, self.barrier)
+        drift, sigma = self._pricing_drift, self.sigma
+        passage = brownian.failure(distance, distance, drift, sigma, horizon)
+        shortfall = self._default_probability(assets, horizon, self._dynamics(self.rate)) - passage
+        at_passage = brownian.passage_claim(distance, drift, sigma, discount, horizon)
+        return at_passage + np.exp(-discount * horizon) * shortfall
+
+    def _repayment(self, assets: Real) -> Repayment:
+        distance, margin = (brownian.log_ratio(assets, x) for x in (self.barrier, self._hurdle))
+        drift, sigma, maturity = self._pricing_drift, self.sigma, self.maturity
+        # The barrier that creditors receive grows too, which offsets part of the discounting.
+        at_passage = np.minimum(assets, self.barrier) * brownian.passage_claim(
+            distance, drift, sigma, self.rate - self._barrier_growth, maturity
+        )
+        fails, touches = (
+            brownian.failure(distance, level, drift + sigma**2, sigma, maturity)
+            for level in (margin, distance)
+        )
+        return Repayment(
+            np.exp(brownian.log_survival(distance, margin, drift, sigma, maturity)),
+            brownian.failure(distance, margin, drift, sigma, maturity),
+            self._lenders_share * at_passage + assets * self._retained * (fails - touches),
+        )

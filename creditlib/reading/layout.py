@@ -1,0 +1,180 @@
+"""Works out what each column of a table is: a date, a firm's name, or one of its figures."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from creditlib.errors import InputError
+from creditlib.reading import vocabulary as known
+from creditlib.reading.cells import listed, shown
+from creditlib.reading.dates import spelling
+from creditlib.reading.hints import Hints
+from creditlib.reading.numbers import is_number
+from creditlib.reading.tables import Table
+from creditlib.reading.vocabulary import Meaning, Vocabulary
+
+EVERY_COLUMN = "*"
+# As in `AAPL.Close`, `APPLE - MARKET VALUE` and `@AAPL(MV)`.
+_COMPOUND = re.compile(r"(?P<firm>.+)(?:(?:\.| - )(?P<name>[^.()]+)|\((?P<code>\w+)\)(~.*)?)")
+_ONE_YEAR = re.compile(r"(?<!\d)1[ -]?(y|$)", re.IGNORECASE)
+_NEVER_FIRMS = {"open", "high", "low", "volume", "vol", "ret", "return", "change"}
+
+
+class Column(NamedTuple):
+    position: int
+    label: str
+    meaning: Meaning
+    firm: str | None = None
+
+
+class Layout(NamedTuple):
+    """A role has several `dates` where each firm has its own, to the left of its figures."""
+
+    dates: dict[str, list[Column]]
+    names: dict[str, Column]
+    figures: list[Column]
+
+
+class Glossary:
+    """The built-in names for one kind of file, under those that the user has given."""
+
+    def __init__(self, kind: str, hints: Hints) -> None:
+        self.kind, self.hints = kind, hints
+        self.names = known.BOND_NAMES if kind == "bonds" else known.NAMES
+        self.figures: Vocabulary = known.BONDS if kind == "bonds" else known.FIRMS
+        if kind == "rate":
+            self.names, self.figures = {}, {"rate": known.FIRMS["rate"]}
+        elif kind == "accounts":  # In accounts, equity is a book value.
+            self.figures = {x: known.FIRMS[x] for x in ("shares", *known.ACCOUNTS)}
+
+    def look_up(self, label: str, vocabulary: Vocabulary, *, codes: bool = False) -> Meaning | None:
+        usual = known.meaning(label, vocabulary, codes=codes)
+        for role, given in self.hints.columns.items():
+            if role in vocabulary and label and str(given).strip().casefold() == label.casefold():
+                self.hints.found.add(role)
+                scale = usual.scale if usual else known.stated_scale(label)
+                return Meaning(role, -1, scale, usual.key if usual else "")
+        return None if usual and self._is_overridden(usual.role) else usual
+
+    def of_sheet(self, table: Table) -> Meaning | None:
+        for role, given in self.hints.columns.items():
+            is_for_this_file = self.kind == "accounts" or role not in known.ACCOUNTS
+            if given == EVERY_COLUMN and role in self.figures and is_for_this_file:
+                self.hints.found.add(role)
+                return Meaning(role, -1, None, "")
+        if given_meaning := self.look_up(table.sheet.name, self.figures, codes=True):
+            return given_meaning
+        for title in (table.sheet.name, *table.titles):
+            found = known.meaning_of_title(title, self.figures)
+            if found and not self._is_overridden(found.role):
+                return found
+        unasked = self.kind == "rate" and "rate" not in self.hints.columns
+        return Meaning("rate", 0, None, "") if unasked else None
+
+    def _is_overridden(self, role: str) -> bool:
+        return role in self.hints.columns and role in known.FIGURES
+
+
+def layout_of(table: Table, glossary: Glossary) -> Layout:
+    dates = _dates(table, glossary)
+    taken = {x.position for columns in dates.values() for x in columns}
+    free = [x for x in range(table.width) if x not in taken]
+
+    def matches(row: list[str], vocabulary: Vocabulary) -> list[Column]:
+        return [Column(x, row[x], m) for x in free if (m := glossary.look_up(row[x], vocabulary))]
+
+    fields = max(reversed(table.headers), key=lambda row: len(matches(row, glossary.figures)))
+    figures = matches(fields, glossary.figures)
+    ranked = sorted(matches(fields, glossary.names), key=lambda x: -x.meaning.rank)
+    by_role = {x.meaning.role: x for x in ranked}
+    names = {role: by_role[role] for role in glossary.names if role in by_role}
+    if not figures:
+        free = [x for x in free if x not in {name.position for name in ranked}]
+        figures = _compound(table, free, glossary) or _wide(table, free, glossary)
+        figures = [x._replace(firm=None) for x in figures] if names else figures
+    elif not names and (firms := _firm_row(table, fields, figures)):
+        figures = [x._replace(firm=firms[x.position]) for x in figures]
+    return Layout(dates, names, list(_best(figures)))
+
+
+def _dates(table: Table, glossary: Glossary) -> dict[str, list[Column]]:
+    found = defaultdict(list)
+    for position in range(table.width):
+        for row in reversed(table.headers):
+            if meaning := glossary.look_up(row[position], known.DATES):
+                cells = [x[position] for x in table.sample]
+                counts_years = meaning.key == "time" and is_number(cells[0])
+                if any(spelling(x, serials=True) for x in cells) or counts_years:
+                    found[meaning.role].append(Column(position, row[position], meaning))
+                break
+    if not found:
+        for position in range(table.width):
+            if spelling(table.sample[0][position]):
+                label = table.headers[-1][position]
+                return {"date": [Column(position, label, Meaning("date", 0, None, ""))]}
+        raise InputError(
+            f"no column holds dates that can be read. Its first row is {listed(table.sample[0])}. "
+            "Write them as 2015-07-27."
+        )
+    best = {role: min(x.meaning.rank for x in columns) for role, columns in found.items()}
+    return {role: [x for x in found[role] if x.meaning.rank == rank] for role, rank in best.items()}
+
+
+def _firm_row(table: Table, fields: list[str], figures: list[Column]) -> list[str] | None:
+    """The header row that names each column's firm. A name may span several columns."""
+    repeats = len({x.label for x in figures}) < len(figures)
+    for row in reversed([row for row in table.headers if row is not fields]):
+        firms = row.copy()
+        for position in range(1, len(firms)):
+            firms[position] = firms[position] or firms[position - 1]
+        apart = len({(firms[x.position], x.label) for x in figures}) == len(figures)
+        if apart and (repeats or known.meaning(row[0], known.NAMES)):
+            return firms
+    return None
+
+
+def _compound(table: Table, free: list[int], glossary: Glossary) -> list[Column]:
+    for row in reversed(table.headers):
+        columns = []
+        for position in free:
+            if parts := _COMPOUND.fullmatch(row[position]):
+                label = parts["name"] or parts["code"]
+                if meaning := glossary.look_up(label, glossary.figures, codes=not parts["name"]):
+                    columns.append(Column(position, label, meaning, parts["firm"].strip()))
+        if columns:
+            return columns
+    return []
+
+
+def _wide(table: Table, free: list[int], glossary: Glossary) -> list[Column]:
+    """A column for each firm, of a figure that the sheet's name or a title gives."""
+    row = max(reversed(table.headers), key=lambda row: len({row[x] for x in free} - {""}))
+    labels = {x: row[x] for x in free if row[x] and not row[x].startswith("#")}
+    has_fields = {x.casefold() for x in labels.values()} & _NEVER_FIRMS
+    fields = has_fields and (len(has_fields) > 1 or len(labels) == 1)
+    if fields or not (meaning := glossary.of_sheet(table)):
+        return []
+    if meaning.role == "rate":
+        return [
+            Column(x, label, meaning._replace(scale=known.stated_scale(label)))
+            for x, label in labels.items()
+        ]
+    return [Column(x, "each column", meaning, label) for x, label in labels.items()]
+
+
+def _best(figures: list[Column]) -> Iterator[Column]:
+    rivals = defaultdict(list)
+    for column in figures:
+        rivals[column.firm, column.meaning.role].append(column)
+    for (firm, role), columns in rivals.items():
+        first, *others = sorted(columns, key=lambda x: x.meaning.rank)
+        if others and others[0].meaning.rank == first.meaning.rank:
+            if first.label == others[0].label:
+                raise InputError(f"two columns are called {shown(firm or first.label)}. Keep one.")
+            likely = next((x.label for x in columns if _ONE_YEAR.search(x.label)), first.label)
+            raise InputError(
+                f"{listed([x.label for x in columns])} could each be the {role}. Give "
+                f"columns={{{role!r}: {likely!r}}}, or another."
+            )
+        yield first

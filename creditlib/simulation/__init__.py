@@ -1,0 +1,1 @@
+"""Simulated paths, firms and dividends."""

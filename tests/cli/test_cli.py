@@ -1,0 +1,164 @@
+import json
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+
+import creditlib as cl
+from creditlib._support.resources import bundled
+from creditlib.cli.main import main
+
+AMD = "prices.csv --accounts accounts.csv --rate 0.01"
+LOADED = cl.datasets.load_firm("amd", rate=0.01)
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for kind in ("prices", "accounts"):
+        shutil.copy(bundled("data") / f"amd-{kind}.csv", f"{kind}.csv")
+    return lambda line: (main(shlex.split(line)), *capsys.readouterr())
+
+
+def test_fit_prints_the_summary_and_how_it_read_the_files(run):
+    status, out, err = run(f"fit {AMD} --end 2015-07-27 --last 253 --method kmv --horizon 2")
+    expected = cl.fit(LOADED[:"2015-07-27"][-253:], method="kmv").summary(2)
+    assert (status, out) == (0, expected.replace("AMD", "prices") + "\n")
+    assert "2-year" in out
+    assert "price: 'close'" in err
+    assert run(f"fit {AMD} --start 2018 -q")[2] == ""
+
+
+def test_fit_writes_each_kind_of_file(run):
+    for name in ("a.csv", "a.json", "a.png", "a.PDF"):
+        assert (
+            run(f"fit {AMD} --start 2015 --end 2015 --assume maturity=2 --mu 0.1 -o {name}")[0] == 0
+        )
+    result = cl.fit(LOADED["2015"], assume={"maturity": 2})
+    risk = result.default_probability(1, 0.1).tolist()
+    assert pd.read_csv("a.csv")["default_probability"].tolist() == pytest.approx(risk)
+    saved = json.loads(Path("a.json").read_text())
+    assert saved["parameters"]["sigma"]["upper"] == pytest.approx(
+        result.conf_int()["upper"]["sigma"]
+    )
+    assert (saved["path"][-1]["date"], len(saved["path"])) == ("2015-12-31", 252)
+    assert (Path("a.png").read_bytes()[1:4], Path("a.PDF").read_bytes()[:4]) == (b"PNG", b"%PDF")
+
+
+def test_panel_prints_or_writes_a_table(run):
+    line = f"panel {AMD} --method kmv --window 253 --step year -q"
+    sigma = cl.fit(LOADED[:"2015"][-253:], method="kmv").params["sigma"]
+    assert f"2015-12-31 {sigma:.3f}" in run(line)[1]
+    assert run(f"{line} -o all.csv") == (0, "", "6 of 6 fits succeeded. Wrote all.csv.\n")
+    assert pd.read_csv("all.csv", index_col="date")["sigma"]["2015-12-31"] == pytest.approx(sigma)
+
+
+def test_a_fit_that_does_not_converge_exits_with_1(run):
+    status, out, _ = run(f"fit {AMD} --method kmv --option max_iterations=1")
+    assert status == 1
+    assert "NOT CONVERGED" in out
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("", "COMMAND"),
+        ("fit missing.csv", "missing.csv cannot be read"),
+        ("fit prices.csv --rate 0.01", "--shares NUMBER, or --accounts FILE"),
+        (f"fit {AMD} --rate 2%", "such as 0.02"),
+        (f"fit {AMD} --rate 2", "per cent"),
+        (f"fit {AMD} --model black_cox", "--assume covenant="),
+        (f"fit {AMD} --assume maturity", "NAME=VALUE"),
+        (f"fit {AMD} --assume maturity=long", "maturity must be a number"),
+        (f"fit {AMD} --option particles=9", "no option 'particles'"),
+        (f"fit {AMD} --end 03/04/2017", "2015-07-27"),
+        (f"fit {AMD} --start 2030", "selects no prices"),
+        (f"fit {AMD} --last 9999", "only 1741 prices"),
+        (f"fit {AMD} --metod kmv", "--help"),
+        (f"fit {AMD} -o a.docx", "must end in"),
+        (f"fit {AMD} -o nowhere/a.csv", "does not exist"),
+        (f"fit {AMD} -o ./accounts.csv", "one of the input files"),
+        (f"panel {AMD} -o prices.csv", "one of the input files"),
+        (f"panel {AMD} --window 9999", "a window needs 9999"),
+        (f"panel {AMD} --n-jobs many", "--n-jobs"),
+        ("course prices.csv", "prices.csv"),
+    ],
+)
+def test_bad_input_gets_one_line_and_touches_nothing(run, line, message):
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    status, out, err = run(line)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert message in err
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_the_advice_in_a_refusal_can_be_typed(run):
+    days = [f"{day:02}.01.2015;{10 + day % 3},5" for day in range(1, 13)]
+    Path("de.csv").write_text("\n".join(["Datum;Kurs", *days]))
+    line = "fit de.csv --shares 1 --debt 20 --rate 0"
+    assert "--date-order dmy or --date-order mdy." in run(line)[2]
+    assert "2015-01-01 to 2015-01-12" in run(f"{line} --date-order prices=dmy")[1]
+
+
+def test_an_input_under_another_name_is_not_overwritten(run):
+    os.link("prices.csv", "link.csv")
+    assert "one of the input files" in run(f"fit {AMD} -o link.csv")[2]
+
+
+def test_a_failed_write_leaves_the_old_file_whole(run, monkeypatch):
+    def disk_is_full(_):
+        raise OSError(28, "No space left on device")
+
+    Path("a.csv").write_text("mine")
+    monkeypatch.setattr(os, "fsync", disk_is_full)
+    assert run(f"fit {AMD} --last 50 -o a.csv")[::2] == (
+        2,
+        "creditlib: a.csv was not written: No space left on device.\n",
+    )
+    assert Path("a.csv").read_text() == "mine"
+    assert len(list(Path().iterdir())) == 3
+
+
+def test_a_firms_name_stays_text(run):
+    name = r"=SUM(1) <b>$\bad$ é"
+    LOADED[-50:].to_frame()[["equity", "debt", "rate"]].assign(firm=name).to_csv("odd.csv")
+    for command in ("fit", "panel"):
+        assert run(f"{command} odd.csv -o a.csv")[0] == 0
+        assert set(pd.read_csv("a.csv")["firm"]) == {f"'{name}"}
+    assert run("fit odd.csv -o a.svg")[0] == 0
+    assert r"=SUM(1) &lt;b&gt;$\bad$" in Path("a.svg").read_text(encoding="utf-8")
+    assert "<b>" not in cl.fit(cl.read_firm("odd.csv"))._repr_html_()
+
+
+@pytest.mark.parametrize("command", ["", "fit", "panel", "course"])
+def test_the_installed_command_has_help_with_an_example(command):
+    program = shutil.which("creditlib", path=sysconfig.get_path("scripts"))
+    shown = subprocess.check_output([program, *command.split(), "--help"], text=True)
+    assert f"creditlib {command}" in shown.partition("example")[2]
+
+
+def test_course_writes_all_that_the_book_needs_and_overwrites_nothing(run):
+    assert run("course class")[0] == 0
+    contents = yaml.safe_load(Path("class/_toc.yml").read_text())
+    pages = [x["file"] for part in contents["parts"] for x in part["chapters"] if "file" in x]
+    assert all(list(Path("class").glob(f"{page}.*")) for page in [contents["root"], *pages])
+    mine = [Path("class/my-exercises/01-merton.ipynb"), Path("class/book/index.md")]
+    assert "BEGIN SOLUTION" not in mine[0].read_text(encoding="utf-8")
+    for path in mine:
+        path.write_text("my work")
+    Path("class/_config.yml").unlink()
+    assert "Wrote 1 file" in run("course class")[1]
+    assert [path.read_text() for path in mine] == ["my work"] * 2
+
+    command = [sys.executable, "-X", "utf8", "class/course.py", "check", "13"]
+    marked = subprocess.run(command, capture_output=True, encoding="utf-8")
+    assert marked.returncode == 1
+    assert "not answered yet" in marked.stdout
+    assert not Path("class/.venv").exists()
