@@ -1,4 +1,4 @@
-"""Build, open and mark the course. In a clone, the first run installs everything into .venv."""
+"""Build, open and mark the course. In a clone, the first run installs what it needs into .venv."""
 
 import argparse
 import hashlib
@@ -66,22 +66,28 @@ def last_install() -> object:
         return "unreadable"
 
 
-def set_up() -> None:
+def fingerprint(*names: str) -> str:
+    return hashlib.sha256(b"".join((ROOT / name).read_bytes() for name in names)).hexdigest()
+
+
+def set_up(for_tests: bool = False) -> None:
     """Leave .venv complete and up to date. The stamp is finished last, so a cut run shows."""
-    pins = b"".join((ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml"))
-    wanted = {"folder": str(ROOT), "pins": hashlib.sha256(pins).hexdigest()}
+    pins = "requirements-dev.txt" if for_tests else "requirements.txt"
+    wanted = {"folder": str(ROOT), "pins": fingerprint("requirements.txt", "pyproject.toml")}
+    if for_tests:
+        wanted["tests"] = fingerprint(pins)
     last, works = last_install(), python_works()
-    if works and last == wanted:
+    if works and isinstance(last, dict) and wanted.items() <= last.items():
         return
     # With no stamp the environment is the user's own, and is added to rather than cleared.
     intact = works and (last is None or (isinstance(last, dict) and last["folder"] == str(ROOT)))
     if last is not None:
-        print("The pins have changed." if intact else "The last install was cut short or moved.")
+        print(f"Updating from {pins}." if intact else "The last install was cut short or moved.")
 
     pip: list[str | Path] = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check"]
     steps: list[tuple[str, list[str | Path]]] = [
         ("Making .venv", [sys.executable, "-m", "venv", *([] if intact else ["--clear"]), VENV]),
-        ("Installing the pinned packages (a few minutes)", [*pip, "-r", "requirements.txt"]),
+        ("Installing the pinned packages (a few minutes)", [*pip, "-r", pins]),
         ("Installing creditlib", [*pip, "--no-deps", "--no-build-isolation", "-e", "."]),
     ]
     if intact:
@@ -117,11 +123,13 @@ def lab(options: list[str]) -> int:
 def test(options: list[str]) -> int:
     # The tests already use every core, and linear algebra on more threads only gets in their way.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    # A notebook's cells share a kernel, so each file stays on one worker. tests/ sets the order.
+    workers = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadscope"]
     tools = [
         ["ruff", "check", "."],
         ["ruff", "format", "--check", "."],
         ["mypy"],
-        ["pytest", "--numprocesses=auto", "--maxprocesses=4", *options],
+        ["pytest", *workers, "--no-loadscope-reorder", *options],
     ]
     for tool in tools:
         print(f"\n> {' '.join(tool)}", flush=True)
@@ -152,14 +160,17 @@ def main() -> int:
     mark.add_argument("folder", type=Path, help="it is searched, with its subfolders")
     mark.add_argument("output", type=Path, help="a new .csv file")
     if HAS_SOURCE:
-        commands.add_parser("test", help="run ruff, mypy and pytest; other options go to pytest")
+        tests = commands.add_parser(
+            "test", help="run ruff, mypy and pytest; other options go to pytest", allow_abbrev=False
+        )
+        tests.add_argument("--quick", action="store_true", help="skip notebooks and slow tests")
         commands.add_parser("bench", help="time the library beside its peers", add_help=False)
     arguments, options = parser.parse_known_args()
     if options and arguments.command in ("book", "check", "handout", "mark"):
         parser.error(f"unrecognized arguments: {' '.join(options)}")
 
     if HAS_SOURCE:
-        set_up()
+        set_up(for_tests=arguments.command == "test")
     elif not all(
         map(importlib.util.find_spec, ("creditlib", "jupyter_book", "jupyterlab", "nbval"))
     ):
@@ -174,6 +185,8 @@ def main() -> int:
     if arguments.command in ("handout", "mark"):
         paths = [path.resolve() for path in vars(arguments).values() if isinstance(path, Path)]
         return run(PYTHON, "-m", "creditlib", arguments.command, *paths)
+    if getattr(arguments, "quick", False):
+        options = ["-m", "not slow", *options]
     return {"lab": lab, "test": test, "bench": bench}[arguments.command](options)
 
 

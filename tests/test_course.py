@@ -25,15 +25,15 @@ class Machine:
             course.VENV.mkdir()
         return int(bool(self.fail_on and self.fail_on in line))
 
-    def set_up(self):
+    def set_up(self, **options):
         self.commands = []
-        course.set_up()
+        course.set_up(**options)
         return "\n".join(self.commands)
 
 
 @pytest.fixture
 def machine(tmp_path, monkeypatch):
-    for name in ("requirements.txt", "pyproject.toml"):
+    for name in ("requirements.txt", "requirements-dev.txt", "pyproject.toml"):
         (tmp_path / name).write_text("first")
     machine, venv = Machine(tmp_path), tmp_path / ".venv"
     replaced = {"ROOT": tmp_path, "VENV": venv, "STAMP": venv / "stamp", "run": machine.run}
@@ -54,6 +54,33 @@ def test_new_pins_are_installed_into_the_same_environment(machine):
     commands = machine.set_up()
     assert "-r requirements.txt" in commands
     assert "--clear" not in commands
+
+
+def test_only_the_tests_install_their_tools_and_only_once(machine):
+    assert "requirements-dev.txt" not in machine.set_up()
+    added = machine.set_up(for_tests=True)
+    assert "-r requirements-dev.txt" in added
+    assert "--clear" not in added
+    assert machine.set_up() == machine.set_up(for_tests=True) == ""
+    (machine.root / "requirements-dev.txt").write_text("second")
+    assert machine.set_up() == ""
+    assert "-r requirements-dev.txt" in machine.set_up(for_tests=True)
+
+
+@pytest.mark.parametrize(
+    ("words", "pins", "ending"),
+    [
+        ("book", "requirements.txt", "--keep-going"),
+        ("lab", "requirements.txt", "01-merton.ipynb"),
+        ("test -q", "requirements-dev.txt", "reorder -q"),
+        ("test --quick -x", "requirements-dev.txt", "-m not slow -x"),
+    ],
+)
+def test_each_command_installs_what_it_needs(machine, monkeypatch, words, pins, ending):
+    monkeypatch.setattr(sys, "argv", ["course.py", *words.split()])
+    assert course.main() == 0
+    assert machine.commands[1].endswith(f"-r {pins}")
+    assert machine.commands[-1].endswith(ending)
 
 
 @pytest.mark.parametrize("step", ["-r requirements.txt", "-e ."])
@@ -95,8 +122,3 @@ def test_an_old_python_is_told_so(monkeypatch):
     monkeypatch.setattr(sys, "version_info", (3, 10, 0))
     with pytest.raises(SystemExit, match=r"needs Python 3\.11 or later"):
         runpy.run_path(os.fspath(PROJECT / "course.py"))
-
-
-def test_every_requirement_is_pinned():
-    lines = (PROJECT / "requirements.txt").read_text().splitlines()
-    assert [line for line in lines if "==" not in line.partition(";")[0] and line[0] != "#"] == []

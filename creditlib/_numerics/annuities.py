@@ -1,6 +1,6 @@
 """The value of 1 a year, paid for as long as a Brownian motion stays above its barrier.
 
-The names are those of `_brownian`. A slope is a derivative with respect to `distance`, which must
+The names are those of `brownian`. A slope is a derivative with respect to `distance`, which must
 be finite and not negative. Any `rate` will do that is at least the growth of assets, zero and
 below included: assets then drift down, and default ends the payments soon enough.
 """
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from creditlib._numerics import brownian
-from creditlib._numerics.compiler import formula, where
+from creditlib._numerics.compiler import any_of, formula, where
 from creditlib._support.checks import Real
 
 # Below this much discounting over the horizon, dividing twice by the rate loses too many digits.
@@ -94,7 +94,7 @@ def finite(
     values = _finite(distance, drift, vol, rate, horizon)
     position = rate * horizon / _SLIGHT
     slight = np.abs(position) < 1
-    if not np.any(slight):
+    if not any_of(slight):
         return values
     level = falling = level_slope = falling_slope = total = 0.0 * distance
     for node in range(1, _NODES + 1):

@@ -1,13 +1,15 @@
 """Lets one formula run both as NumPy on arrays and as compiled code on scalars.
 
 A function marked `@formula` stays an ordinary NumPy function. Compiled loops may call it too,
-provided that it sticks to arithmetic, NumPy's ufuncs, other formulas, and the `ndtr`, `log_ndtr`
-and `where` exported here. numba is imported on the first call of `compile_loop`, not before.
+provided that it sticks to arithmetic, NumPy's ufuncs, other formulas, and the `ndtr`, `log_ndtr`,
+`where` and `any_of` exported here. numba is imported when a loop is first needed, not before. If it
+is absent, or `NUMBA_DISABLE_JIT` is set, the same code runs as plain Python.
 """
 
 import functools
 import hashlib
 import math
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -23,6 +25,11 @@ _unregistered: list[Callable[..., Any]] = []
 def formula(function: Function) -> Function:
     _unregistered.append(function)
     return function
+
+
+def any_of(conditions: Any) -> Any:
+    """numba before 0.64 crashes on `np.any` of a scalar."""
+    return np.any(conditions)
 
 
 def ndtr(x: Any) -> Any:
@@ -60,6 +67,7 @@ _SCALAR_FORMS: dict[Callable[..., Any], Callable[..., Any]] = {
     ndtr: _scalar_ndtr,
     log_ndtr: _scalar_log_ndtr,
     where: _scalar_where,
+    any_of: lambda condition: condition,
 }
 
 
@@ -77,6 +85,15 @@ def _fingerprint(*parts: bytes) -> str:
 
 # Taken at import, so that it describes the code that is running and not a later edit.
 _SOURCE = _fingerprint(*map(Path.read_bytes, sorted(Path(__file__).parents[1].rglob("*.py"))))
+
+
+@functools.cache
+def can_compile() -> bool:
+    try:
+        import numba
+    except ImportError:
+        return False
+    return not numba.config.DISABLE_JIT
 
 
 def compile_loop(loop: Function, variant: str = "") -> Function:
@@ -101,4 +118,18 @@ def compile_loop(loop: Function, variant: str = "") -> Function:
 
 @functools.cache
 def compiled(loop: Callable[..., Any]) -> Callable[..., Any]:
-    return compile_loop(loop)
+    """For a loop that has no NumPy form. Compiled code divides by zero in silence, so this does."""
+    if can_compile():
+        return compile_loop(loop)
+    _warn_once()
+    return np.errstate(all="ignore")(loop)
+
+
+@functools.cache
+def _warn_once() -> None:
+    # Not through `errors.warn`, which would put it in one row of a panel.
+    warnings.warn(
+        "numba is missing or turned off, so particle, mcmc, smle and Zhou will be slow: a fit of "
+        "a second or two may take minutes. The answers are the same.",
+        stacklevel=1,
+    )

@@ -7,9 +7,13 @@ import subprocess
 import sysconfig
 
 import pytest
+from notebook_runs import executed
 from playwright.sync_api import expect
 
 from creditlib._support.resources import bundled
+from creditlib.teaching.folder import write_course
+
+pytestmark = pytest.mark.slow
 
 BOOK = bundled("book")
 PAGES = sorted(
@@ -22,18 +26,22 @@ PHONE = {"width": 360, "height": 740}
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    output = tmp_path_factory.mktemp("built book")
+def site(tmp_path_factory, pytestconfig):
+    """Built from a copy. It runs only the notebooks that nbval has not run in this session."""
+    write_course(copy := tmp_path_factory.mktemp("built book"))
+    for notebook in BOOK.glob("*/*.ipynb"):
+        if (ran := executed(pytestconfig, notebook)).exists():
+            shutil.copy(ran, copy / notebook.relative_to(BOOK.parent))
     command = shutil.which("jupyter-book", path=sysconfig.get_path("scripts"))
     build = subprocess.run(
-        [command, "build", ".", "--warningiserror", "--keep-going", "--path-output", output],
-        cwd=BOOK.parent,
+        [command, "build", ".", "--warningiserror", "--keep-going"],
+        cwd=copy,
         capture_output=True,
         encoding="utf-8",
         errors="replace",
     )
     assert build.returncode == 0, build.stdout[-3000:] + build.stderr[-6000:]
-    return output / "_build" / "html" / "book"
+    return copy / "_build" / "html" / "book"
 
 
 @pytest.fixture

@@ -12,6 +12,8 @@ from playwright.sync_api import expect
 
 from creditlib._support.resources import bundled
 
+pytestmark = pytest.mark.slow
+
 CHAPTER = bundled("book") / "models" / "01-merton.ipynb"
 PATIENCE = 180_000
 

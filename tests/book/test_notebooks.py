@@ -1,4 +1,4 @@
-"""The shape of the notebooks. nbval and the book's build run them."""
+"""The shape of the notebooks. nbval runs them."""
 
 import json
 import re

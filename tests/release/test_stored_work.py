@@ -35,6 +35,7 @@ def run(course, *words):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.usefixtures("own_plot_style")
 def test_right_answers_keep_full_marks(course, tmp_path, monkeypatch):
     """The cells run in this process, which is several times as quick as a kernel for each."""
     notebooks = sorted(course.glob("book/exercises/*.ipynb"))

@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 
@@ -8,6 +9,7 @@ import creditlib as cl
 from creditlib._support.resources import bundled
 from creditlib.teaching.exercises.blanks import write_blanks
 from creditlib.teaching.exercises.chapters import CHAPTERS
+from creditlib.teaching.exercises.checking import MARKS_FILE
 from creditlib.teaching.exercises.marking import find_chapter
 
 
@@ -50,12 +52,35 @@ def test_a_students_file_is_never_overwritten(folder):
     assert (folder / "01-merton.ipynb").read_text() == "my work"
 
 
-def test_every_blank_notebook_runs_and_scores_nothing(folder):
-    result = mark(folder)
+@pytest.mark.usefixtures("own_plot_style")
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_blank_notebook_runs_and_scores_nothing(folder, chapter, monkeypatch):
+    """The cells run in this process, which is several times as quick as a kernel for each."""
+    monkeypatch.chdir(folder)
+    monkeypatch.setenv(MARKS_FILE, "verdicts")
+    names = {"__name__": "__main__"}
+    for cell in nbformat.read(f"{chapter}.ipynb", as_version=4).cells:
+        if cell.cell_type == "code" and cell.source.startswith("check("):
+            with pytest.raises(AssertionError, match="not answered yet"):
+                exec(cell.source, names)
+        elif cell.cell_type == "code":
+            exec(cell.source, names)
+    lines = (folder / "verdicts").read_text(encoding="utf-8").splitlines()
+    assert [json.loads(line)[0] for line in lines] == [x.id for x in CHAPTERS[chapter]]
+
+
+@pytest.mark.slow
+def test_with_no_chapter_named_each_is_marked(folder):
+    two = ["01-merton", "09-kmv"]
+    script = (
+        "import creditlib.teaching.exercises.__main__ as command;"
+        f"command.CHAPTERS = {two}; raise SystemExit(command.main())"
+    )
+    result = python("-c", script, "mark", folder)
     assert result.returncode == 1
-    assert result.stdout.count("not answered yet") == sum(map(len, CHAPTERS.values()))
-    scores = [line.split() for line in result.stdout.splitlines()[-len(CHAPTERS) :]]
-    assert scores == [[name, f"0/{len(exercises)}"] for name, exercises in CHAPTERS.items()]
+    assert result.stdout.count("not answered yet") == sum(len(CHAPTERS[x]) for x in two)
+    scores = [line.split() for line in result.stdout.splitlines()[-2:]]
+    assert scores == [[name, f"0/{len(CHAPTERS[name])}"] for name in two]
 
 
 def test_right_wrong_and_broken_answers_are_told_apart(folder):

@@ -62,7 +62,7 @@ def draw(dates: int, count: int, random: np.random.Generator) -> Draws:
 def run_filter(space: StateSpace, draws: Draws) -> Particles:
     """If no particle can explain some price, `loglik` is minus infinity."""
     states, weights = np.zeros((2, *draws.errors.shape))
-    return Particles(compiled(_filter)(space, draws, states, weights), states, weights)
+    return Particles(float(compiled(_filter)(space, draws, states, weights)), states, weights)
 
 
 def smooth(space: StateSpace, particles: Particles) -> Particles:

@@ -106,7 +106,7 @@ class System:
         tables = self._tables(params, span)
         bond_noise = [max(params[noise_of(name)], _LEAST_BOND_NOISE) for name in self.issues]
         return StateSpace(
-            float(params["noise"]),
+            np.float64(params["noise"]),  # Python's own zero could not be divided by.
             span,
             tables.states,
             tables.slopes,
@@ -171,7 +171,7 @@ def locate(span: float, error: float) -> tuple[int, float, float]:
     """For an error in log equity: the column on its left, the way to the next, and their gap."""
     width = 2 * span / (NODES - 1)
     position = (span - error) / width
-    node = min(max(int(position), 0), NODES - 2)
+    node = int(min(position, NODES - 2)) if position > 0 else 0
     return node, position - node, width
 
 

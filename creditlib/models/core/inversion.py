@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from creditlib._numerics.compiler import compile_loop, formula, where
+from creditlib._numerics.compiler import can_compile, compile_loop, formula, where
 from creditlib._support.checks import Array, Real
 
 Kernel = Callable[..., tuple[Real, Real]]
@@ -92,6 +92,8 @@ def _compiled_loop(kernel: Kernel, width: int) -> Callable[[Array], Array]:
 def invert_compiled(
     kernel: Kernel, arguments: tuple[Real, ...], equity: Array, floor: Real, guess: Real
 ) -> Array:
+    if not can_compile():
+        return invert_with_numpy(lambda assets: kernel(assets, *arguments), equity, floor, guess)
     columns = (equity, floor, guess, *arguments)
     table = np.empty((*equity.shape, len(columns)))
     for position, column in enumerate(columns):
