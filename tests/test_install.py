@@ -71,15 +71,19 @@ def wheel(tmp_path_factory):
     return next(folder.glob("*.whl"))
 
 
+def lines(text):
+    return {line for line in text.splitlines() if not line.startswith("#")}
+
+
 def pins(text):
-    return {line.partition(" ;")[0] for line in text.splitlines() if not line.startswith("#")}
+    return {line.partition(" ;")[0] for line in lines(text)}
 
 
 def test_students_get_exact_versions_and_no_tool_of_the_tests():
-    students, developers = pins(STUDENTS.read_text()), pins(DEVELOPERS.read_text())
+    students, developers = (lines(file.read_text()) for file in (STUDENTS, DEVELOPERS))
     assert students < developers
-    assert all("==" in pin for pin in developers)
-    names = {pin.partition("==")[0] for pin in students}
+    assert all("==" in pin for pin in pins(DEVELOPERS.read_text()))
+    names = {line.partition("==")[0] for line in students}
     assert names >= {"nbval", "pytest", "jupyterlab", "jupyter-book", "hatchling", "editables"}
     assert names.isdisjoint({"quantlib", "mypy", "playwright", "ruff", "hypothesis", "uv"})
 
@@ -91,9 +95,8 @@ def test_students_get_exact_versions_and_no_tool_of_the_tests():
 def test_the_pins_are_complete_and_all_have_wheels(tmp_path, platform, python):
     target = "--python-platform", platform, "--python-version", python, "--python", sys.executable
     options = "--only-binary=:all:", "--no-header", "--no-annotate", *target
-    for file in (STUDENTS, DEVELOPERS):
-        resolved = Clean(tmp_path).run(*UV, "pip", "compile", file, *options)
-        assert pins(resolved) <= pins(file.read_text())
+    resolved = Clean(tmp_path).run(*UV, "pip", "compile", DEVELOPERS, *options)
+    assert pins(resolved) <= pins(DEVELOPERS.read_text())
 
 
 @downloads

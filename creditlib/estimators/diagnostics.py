@@ -9,7 +9,7 @@ from creditlib.errors import ConvergenceWarning, InputError, warn
 from creditlib.estimators.core.bond_predictions import spare_quotes
 from creditlib.estimators.core.estimate import Estimate
 from creditlib.estimators.core.problem import noise_of
-from creditlib.estimators.core.returns import Returns
+from creditlib.estimators.core.returns import Returns, equity_reversals
 from creditlib.estimators.exact.mle import mle
 from creditlib.estimators.exact.surface import LikelihoodSurface
 from creditlib.estimators.state_space.result import NoisyEstimate
@@ -121,14 +121,9 @@ def _noise_without_reversal(fit: NoisyEstimate) -> Iterator[str]:
     """Noise can also stand in for variance that does not rise with leverage as the model says."""
     if "noise" not in fit.estimated or fit.noise_test().p_value > 0.05:
         return
-    returns = fit.problem.changes(np.log(fit.problem.equity))
-    returns -= returns.mean()
-    reversals = -returns[1:] * returns[:-1]
-    seen, margin = (
-        reversals.mean(),
-        _ONE_SIDED_5_PER_CENT * reversals.std() / math.sqrt(len(reversals)),
-    )
-    if seen < min(margin, fit.params["noise"] ** 2 - margin):
+    reversals = equity_reversals(fit.problem)
+    margin = _ONE_SIDED_5_PER_CENT * reversals.std() / math.sqrt(len(reversals))
+    if reversals.mean() < min(margin, fit.params["noise"] ** 2 - margin):
         yield (
             f"The noise is put at {fit.params['noise']:.2g}, but returns do not reverse as that "
             "would make them. It is more likely a change in volatility that the model lacks. Try a "

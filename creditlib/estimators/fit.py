@@ -88,6 +88,7 @@ def fit(
             "method='mle', or give a value in assume."
         )
     found = chosen.run(problem, **options)
+    found.method = method
     diagnose(found, options.get("survivorship", True))
     return chosen.result(found)
 

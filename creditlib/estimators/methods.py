@@ -1,7 +1,5 @@
 """The table of methods: what each can estimate, and the parameters that it adds to a model's."""
 
-import functools
-import inspect
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -32,7 +30,7 @@ class Method(NamedTuple):
     """A row of the table."""
 
     run: Callable[..., Estimate]
-    """Takes a `Problem`, and the method's options by keyword. One named `seed` gets `fit`'s."""
+    """Takes a `Problem`, and keyword-only options with defaults. One named `seed` gets `fit`'s."""
     frees_no_field: str | None = None
     """The reason why it cannot estimate a model's fields, or None if it can."""
     extras: Callable[[Firm, Mapping[str, Any]], Extras] = lambda firm, options: {}
@@ -44,12 +42,7 @@ class Method(NamedTuple):
 
     @property
     def options(self) -> tuple[str, ...]:
-        return _options_of(self.run)
-
-
-@functools.cache
-def _options_of(run: Callable[..., Estimate]) -> tuple[str, ...]:
-    return tuple(inspect.signature(run).parameters)[1:]
+        return tuple(self.run.__kwdefaults__ or ())
 
 
 def _equity_noise(firm: Firm, options: Mapping[str, Any]) -> Extras:

@@ -12,15 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from creditlib._support.checks import FINITE, NON_NEGATIVE, POSITIVE, RATE, Array, Rule, checked
 from creditlib.errors import InputError
 from creditlib.firm import screening
-from creditlib.firm.alignment import (
-    Index,
-    Series,
-    align,
-    break_flags,
-    place,
-    read,
-    require_known,
-)
+from creditlib.firm.alignment import Index, Series, align, break_flags, place, read, require_known
 from creditlib.firm.clock import years_elapsed
 from creditlib.firm.observations import Observations
 from creditlib.firm.quotes import BondQuotes, Issue, line_up
@@ -189,10 +181,8 @@ class Firm:
 
     def to_frame(self) -> pd.DataFrame:
         """The firm's figures, a row for each price. Bonds are in ``bond_prices``."""
-        shown = {
-            key: x for key, x in self._observed.columns.items() if key not in ("times", "spell")
-        }
-        return pd.DataFrame(shown, self._observed.index)
+        columns, index = self._observed.columns, self._observed.index
+        return pd.DataFrame({x: columns[x] for x in columns if x not in ("times", "spell")}, index)
 
     def __len__(self) -> int:
         return len(self._observed.index)

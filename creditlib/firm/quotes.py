@@ -8,15 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from creditlib._support.checks import (
-    POSITIVE,
-    RATE,
-    Array,
-    Real,
-    Rule,
-    checked,
-    checked_number,
-)
+from creditlib._support.checks import POSITIVE, RATE, Array, Real, Rule, checked, checked_number
 from creditlib.errors import InputError, warn
 from creditlib.firm.alignment import Index, align, as_dates, place, read, require_known
 from creditlib.models.core.bond import JUST_PAID, Bond

@@ -99,9 +99,8 @@ def draw_paths(
     process = asset_process(model)
     growth = process.checked_mu(None if mu is None else checked_number("mu", mu))
     dynamics = process.dynamics(growth)
-    drift, vol, floor = (
-        np.broadcast_to(x, dates) for x in (dynamics.drift, dynamics.vol, process.floor)
-    )
+    by_date = dynamics.drift, dynamics.vol, process.floor
+    drift, vol, floor = (np.broadcast_to(x, dates) for x in by_date)
     if start <= floor[0]:
         raise InputError(f"assets are {start:g}, but must start above the barrier, {floor[0]:g}.")
 

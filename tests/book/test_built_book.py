@@ -23,6 +23,7 @@ PAGES = sorted(
 )
 CHAPTERS = [name for name in PAGES if name.startswith(("models", "estimation", "practice"))]
 PHONE = {"width": 360, "height": 740}
+LAPTOP = {"width": 1280, "height": 720}
 
 
 @pytest.fixture(scope="module")
@@ -67,7 +68,9 @@ def visit(browser, site):
 
 
 def curves(explorer):
-    return [mark.get_attribute("d") for mark in explorer.locator(".cl-plot .cl-mark").all()]
+    return explorer.locator(".cl-plot .cl-mark").evaluate_all(
+        "x => x.map(y => y.getAttribute('d'))"
+    )
 
 
 def test_every_public_name_is_on_the_api_page(site):
@@ -80,8 +83,15 @@ def test_every_public_name_is_on_the_api_page(site):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_a_page_is_typeset_and_fits_a_phone(visit, name):
-    page = visit(name, viewport=PHONE)
+def test_a_page_is_typeset_fits_a_phone_and_has_sliders_that_work(visit, name):
+    """One test, because most of the time goes on opening the page."""
+    assert_fits_a_phone(page := visit(name, viewport=PHONE))
+    if name in CHAPTERS:
+        page.set_viewport_size(LAPTOP)
+        assert_sliders_move_from_the_keyboard(page)
+
+
+def assert_fits_a_phone(page):
     assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     for figure in page.locator(".cell_output img:visible").all():
@@ -91,9 +101,7 @@ def test_a_page_is_typeset_and_fits_a_phone(visit, name):
         assert shown == pytest.approx(drawn, rel=0.02)
 
 
-@pytest.mark.parametrize("name", CHAPTERS)
-def test_every_slider_moves_a_curve_from_the_keyboard(visit, name):
-    page = visit(name)
+def assert_sliders_move_from_the_keyboard(page):
     assert page.locator("mjx-container").count() == page.locator(".math").count() > 0
     explorers = page.locator(".cl-explorer").all()
     assert len(explorers) >= 2

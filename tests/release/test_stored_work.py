@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from importlib.metadata import version
 
 import pandas as pd
 import pytest
@@ -65,7 +66,7 @@ def test_a_course_folder_marks_its_student_and_overwrites_nothing(course):
 
 @pytest.mark.slow
 def test_a_course_folder_opens_hands_out_and_marks_a_class(course, tmp_path):
-    assert "--ServerApp" in run(course, "lab", "--help").stdout
+    assert run(course, "lab", "--version").stdout.split()[-1] == version("jupyterlab")
     assert len(list(course.glob("my-exercises/*.ipynb"))) == len(CHAPTERS)
     assert run(course, "handout", tmp_path / "handout").returncode == 0
     (submissions := tmp_path / "class").mkdir()

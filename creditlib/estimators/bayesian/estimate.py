@@ -34,7 +34,6 @@ class McmcEstimate(Estimate):
         means = {name: float(x.mean()) for name, x in sample.items()} | problem.held
         super().__init__(
             problem,
-            "mcmc",
             {name: means[name] for name in ("sigma", "mu", "noise")},
             assets=paths.mean(axis=(0, 1)),
             covariance=np.atleast_2d(np.cov([x.ravel() for x in sample.values()])),

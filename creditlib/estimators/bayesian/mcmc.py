@@ -148,11 +148,8 @@ def _near_the_mode(posterior: Posterior, start: Start, priors: Priors) -> tuple[
     origin, still = np.array([guess[x] for x in posterior.names]), np.zeros(len(problem.equity))
 
     def objective(move: Array) -> float:
-        return (
-            math.inf
-            if (at := posterior.at(origin + scales * move, still)) is None
-            else -at.log_posterior
-        )
+        at = posterior.at(origin + scales * move, still)
+        return math.inf if at is None else -at.log_posterior
 
     simplex = np.vstack([np.zeros(len(origin)), np.eye(len(origin))])
     options = {"initial_simplex": simplex, "xatol": 0.1, "fatol": 0.05}

@@ -60,6 +60,8 @@ class JointFit(Fit):
 
 
 class _JointEstimate(Estimate):
+    quotes_as = "yield"
+
     def __init__(self, *arguments: Any, columns: Mapping[str, Array], **options: Any) -> None:
         super().__init__(*arguments, **options)
         self._columns, self.signed = columns, ("mu", *columns)
@@ -76,10 +78,6 @@ class _JointEstimate(Estimate):
             return super().yield_freedom(bond)
         spare = max(spare_quotes(self, bond), 1)
         return spare, math.sqrt(len(self.problem.observed.issues[bond].quoted) / spare)
-
-    def data(self) -> dict[str, Array]:
-        issues = self.problem.observed.quoted_issues
-        return super().data() | {f"yield of {name}": x.prices for name, x in issues.items()}
 
 
 class _JointSurface(LikelihoodSurface):
@@ -140,7 +138,6 @@ def joint_mle(
     covariance, failure = mle.covariance_at(problem, surface, params, steps)
     return _JointEstimate(
         problem,
-        "joint_mle",
         params,
         columns=columns,
         covariance=covariance,

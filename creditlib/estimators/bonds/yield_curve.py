@@ -78,7 +78,7 @@ class _Curve:
         params, problem = self.params(point), self._problem
         return float(problem.model(params).equity_value(params["assets"]) / problem.equity[0])
 
-    def residuals_or_far(self, point: Array) -> Array:
+    def penalised(self, point: Array) -> Array:
         try:
             return self.residuals(point)
         except (InputError, OverflowError):
@@ -97,13 +97,11 @@ def yield_curve(problem: Problem, *, date: Any = None) -> Estimate:
     starts = [
         min(
             (np.array([x, log_vol])[:unknowns] for x in _DISTANCES),
-            key=lambda at: np.sum(curve.residuals_or_far(at) ** 2),
+            key=lambda at: np.sum(curve.penalised(at) ** 2),
         )
         for log_vol in np.log(_VOLS if unknowns == 2 else _VOLS[:1])
     ]
-    searches = [
-        least_squares(curve.residuals_or_far, x, bounds=bounds, max_nfev=100) for x in starts
-    ]
+    searches = [least_squares(curve.penalised, x, bounds=bounds, max_nfev=100) for x in starts]
     best, notes = _best(curve, searches)
 
     spare, failure, covariance = len(best.fun) - unknowns, None, None
@@ -120,7 +118,6 @@ def yield_curve(problem: Problem, *, date: Any = None) -> Estimate:
     params = curve.params(best.x)
     return _CurveEstimate(
         day,
-        "yield_curve",
         params | day.held,
         spare=spare,
         noise=noise * _BASIS_POINT,

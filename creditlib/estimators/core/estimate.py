@@ -29,25 +29,26 @@ class Estimate:
 
     Attributes:
         problem: What was solved.
-        method: The method's name.
+        method: The method's name, which `fit` fills in.
         params: `sigma`, any `mu`, the method's own parameters and the freed fields, held or not.
         estimated: The names of those that are neither held nor `assumed` by the method.
         model: The model on every date. Left out, it is built from `params`.
         assets: Their value on every date. Left out, they are those that the prices imply.
         covariance: Of the `estimated` parameters, in their order; None if there is none.
         loglik: The log density of `data`; NaN for a method without one.
+        quotes_as: Whether `data` has the bonds by "price" or by "yield"; empty if it has none.
         history: The parameters at each step of an iteration.
         failure: Why the method did not converge, as a clause; None if it did.
         notes: Sentences for the summary.
         signed: The parameters that may be negative. Intervals for others are symmetric in logs.
     """
 
+    method = quotes_as = ""
     signed: tuple[str, ...] = ("mu",)
 
     def __init__(
         self,
         problem: Problem,
-        method: str,
         params: Values,
         *,
         assumed: Sequence[str] = (),
@@ -59,7 +60,7 @@ class Estimate:
         failure: str | None = None,
         notes: Sequence[str] = (),
     ) -> None:
-        self.problem, self.method, self.loglik, self.failure = problem, method, loglik, failure
+        self.problem, self.loglik, self.failure = problem, loglik, failure
         self.params = {name: float(value) for name, value in params.items()}
         self.estimated = [name for name in params if name not in (*problem.held, *assumed)]
         self.covariance, self.history, self.notes = covariance, list(history), list(notes)
@@ -103,7 +104,9 @@ class Estimate:
 
     def data(self) -> dict[str, Array]:
         """What `loglik` is the density of."""
-        return {"equity": self.problem.equity, "returns": self.problem.steps}
+        issues = self.problem.observed.quoted_issues if self.quotes_as else {}
+        quotes = {f"{self.quotes_as} of {name}": x.prices for name, x in issues.items()}
+        return {"equity": self.problem.equity, "returns": self.problem.steps, **quotes}
 
     def risk(self, measure: str, horizon: float, mu: Mu, params: Values | None = None) -> Real:
         """On every date. `measure` names a method of the model, such as `default_probability`."""

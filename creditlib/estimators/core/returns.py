@@ -20,34 +20,27 @@ class Returns:
         # In standard deviations: each return, and what one unit of mu adds to it.
         self._scores, self._loadings = excess / self._deviations, steps / self._deviations
         self._precision = float(self._loadings @ self._loadings)
-        self._mu = float(self._scores @ self._loadings) / self._precision
-        shocks = self._scores - self._mu * self._loadings
+        self.best_mu = float(self._scores @ self._loadings) / self._precision
+        self.mu_error = float(self._precision**-0.5)
+        shocks = self._scores - self.best_mu * self._loadings
         self._least_squares = float(shocks @ shocks)
 
     @classmethod
     def of_assets(cls, problem: Problem, model: Model, assets: Real) -> Self:
         dynamics = asset_process(model).dynamics(0.0)
-        excess = (
-            problem.changes(dynamics.state(assets))
-            - problem.at_start(dynamics.drift) * problem.steps
-        )
+        expected = problem.at_start(dynamics.drift) * problem.steps
+        excess = problem.changes(dynamics.state(assets)) - expected
         return cls(excess, problem.steps, problem.at_start(dynamics.vol))
-
-    def best_mu(self) -> float:
-        return self._mu
-
-    def mu_error(self) -> float:
-        return float(self._precision**-0.5)
 
     def vol_ratio(self, mu: float | None = None) -> float:
         """The volatility seen in the returns, over `vol`. It divides by the number of returns."""
-        return math.sqrt(self._squares(self._mu if mu is None else mu) / len(self._scores))
+        return math.sqrt(self._squares(self.best_mu if mu is None else mu) / len(self._scores))
 
     def log_density(self, mu: float) -> float:
         return -0.5 * self._squares(mu) - self._log_scale
 
     def _squares(self, mu: float) -> float:
-        return self._least_squares + self._precision * (mu - self._mu) * (mu - self._mu)
+        return self._least_squares + self._precision * (mu - self.best_mu) * (mu - self.best_mu)
 
     @functools.cached_property
     def _log_scale(self) -> float:
@@ -61,6 +54,13 @@ def historical_vol(problem: Problem, state: Real) -> float:
 
 def historical_equity_vol(problem: Problem) -> float:
     return historical_vol(problem, np.log(problem.equity))
+
+
+def equity_reversals(problem: Problem) -> Array:
+    """Minus the product of each return and the last. Their mean is the variance of any noise."""
+    returns = problem.changes(np.log(problem.equity))
+    returns -= returns.mean()
+    return -returns[1:] * returns[:-1]
 
 
 def rough_vol(problem: Problem) -> float:

@@ -84,8 +84,6 @@ def kmv(
         if failure:
             break
 
-    params = {"sigma": history[-1], "mu": returns.best_mu()} | problem.held
+    params = {"sigma": history[-1], "mu": returns.best_mu} | problem.held
     steps = [{"sigma": x} for x in history]
-    return Estimate(
-        problem, "kmv", params, model=model, assets=assets, history=steps, failure=failure
-    )
+    return Estimate(problem, params, model=model, assets=assets, history=steps, failure=failure)

@@ -86,12 +86,12 @@ class Likelihood:
     def best_mu(self) -> float:
         from scipy.optimize import minimize_scalar
 
-        plain = self._returns.best_mu()
+        plain = self._returns.best_mu
         if self._survival is None:
             return plain
         # In standard errors from the plain estimate, the returns' log density is -z²/2. The whole
         # is concave, with its maximum below that estimate: survival flatters the drift.
-        scale, z = self._returns.mu_error(), 0.0
+        scale, z = self._returns.mu_error, 0.0
         with np.errstate(all="ignore"):
             for _ in range(_NEWTON_STEPS):
                 around = plain + scale * (z + _SPAN * np.array([-1, 0, 1]))

@@ -48,7 +48,6 @@ def mle(
     best = surface.at(params)
     return Estimate(
         problem,
-        "mle",
         params,
         model=best.model,
         assets=best.assets,

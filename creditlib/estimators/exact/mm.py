@@ -86,7 +86,6 @@ def mm(
         covariance = _covariance(last, round_from(last.ratio * (1 + _RELATIVE_STEP)))
     return Estimate(
         problem,
-        "mm",
         last.fit.params | {_RATIO: last.ratio},
         assumed=[_RATIO] if _is_flat(last) else [],
         covariance=covariance,

@@ -50,10 +50,10 @@ def proxy(problem: Problem, *, variant: str = "plain") -> Estimate:
     if variant == "naive":
         mu = _last_years_return(problem)
     else:
-        mu = Returns.of_assets(problem, problem.model({"sigma": sigma}), assets).best_mu()
+        mu = Returns.of_assets(problem, problem.model({"sigma": sigma}), assets).best_mu
     params = {"sigma": sigma, "mu": mu} | problem.held
     note = _NOTES[variant].format("equity" if problem.dynamics.in_money else "equity plus debt")
-    return Estimate(problem, "proxy", params, assets=assets, notes=[note])
+    return Estimate(problem, params, assets=assets, notes=[note])
 
 
 def naive_sigma(equity: float, equity_vol: float, debt: float) -> float:

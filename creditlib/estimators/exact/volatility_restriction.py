@@ -37,7 +37,7 @@ from creditlib.models.core.traits import traits
 _WALK = 0.7
 # Stands for the excess at a trial sigma that the model refuses, which is no root.
 _REFUSED = 1e6
-_LOWEST_SIGMA_TO_EQUITY_VOL = 1e-12
+_LOWEST_VOL_RATIO = 1e-12
 
 
 def _implied_assets(model: Model, equity: Array) -> Real:
@@ -65,11 +65,11 @@ def match_equity_vol(
     units = np.asarray(traits(model).dynamics.vol_unit(values))
 
     def excess(between_jumps: Array, rows: NDArray[np.intp]) -> Array:
-        sigma = np.minimum(np.hypot(between_jumps, jump_vols[rows.astype(int)]), MAX_VOLATILITY)
-        sigma = sigma * units[rows.astype(int)]
-        value, vol = values[rows.astype(int)], vols[rows.astype(int)]
+        rows = rows.astype(int)  # SciPy passes them on as floats.
+        sigma = np.minimum(np.hypot(between_jumps, jump_vols[rows]), MAX_VOLATILITY) * units[rows]
+        value, vol = values[rows], vols[rows]
         try:
-            trial = dataclasses.replace(select(model, shape, rows.astype(int)), sigma=sigma)
+            trial = dataclasses.replace(select(model, shape, rows), sigma=sigma)
             assets, dynamics = assets_of(trial, value), asset_process(trial).dynamics(trial.rate)
             return np.asarray(dynamics.equity_vol(assets, trial.delta(assets), value) / vol - 1)
         except InputError:
@@ -86,9 +86,7 @@ def match_equity_vol(
         closest[rows] = np.where(trial < least[rows], low[rows], closest[rows])
         least[rows] = np.minimum(trial, least[rows])
         not_past_a_dip = trial < least[rows] + 1
-        rows = rows[
-            not_past_a_dip & (trial >= 0) & (low[rows] > _LOWEST_SIGMA_TO_EQUITY_VOL * vols[rows])
-        ]
+        rows = rows[not_past_a_dip & (trial >= 0) & (low[rows] > _LOWEST_VOL_RATIO * vols[rows])]
         high[rows], low[rows] = low[rows], _WALK * low[rows]
     # The walk can step over two roots that are close together. They lie on either side of a dip.
     if len(rows := every_row[least >= 0]):
@@ -121,4 +119,4 @@ def volatility_restriction(problem: Problem, *, equity_vol: float | None = None)
     equity_vol = checked_number("equity_vol", equity_vol, *VOLATILITY)
     params = {"sigma": problem.held.get("sigma") or sigma_on_last_date(problem, equity_vol)}
     note = f"Solved on the last date, with an equity volatility of {equity_vol:.4f}."
-    return Estimate(problem, "volatility_restriction", params | problem.held, notes=[note])
+    return Estimate(problem, params | problem.held, notes=[note])

@@ -57,9 +57,8 @@ def with_bonds(problem: Problem, start: Start) -> Start:
     if "sigma" not in problem.held:
         near, stride = min(_LOG_MULTIPLES, key=objective), _LOG_MULTIPLES[1] - _LOG_MULTIPLES[0]
         best = minimize_scalar(objective, bounds=(near - stride, near + stride), method="bounded").x
-        curvature = (
-            objective(best + _STEP) + objective(best - _STEP) - 2 * objective(best)
-        ) / _STEP**2
+        above, below, here = (objective(best + step) for step in (_STEP, -_STEP, 0))
+        curvature = (above + below - 2 * here) / _STEP**2
         params["sigma"] = problem.sigma_of(vol * math.exp(best), params)
         scales["sigma"] = float(np.clip(curvature, scales["sigma"] ** -2, 1e10)) ** -0.5
     for name, residual in residuals(best).items():

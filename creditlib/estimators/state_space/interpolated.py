@@ -20,9 +20,10 @@ _ROWS_KEPT = 200_000
 class InterpolatedSystem(System):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self._open_caches()
+        self.forget()
 
-    def _open_caches(self) -> None:
+    def forget(self) -> None:
+        """Start with empty caches. A fit keeps its system, but should not keep all this memory."""
         kept = max(_ROWS_KEPT // (len(self.shares) + len(self._order)), 16)
         self._exact = functools.lru_cache(kept)(self._build)
         self._cell = functools.lru_cache(kept)(self._stack)
@@ -32,11 +33,7 @@ class InterpolatedSystem(System):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        self._open_caches()
-
-    def forget(self) -> None:
-        """A fit keeps its system, and should not keep all this memory too."""
-        self._open_caches()
+        self.forget()
 
     def _span(self, noise: float) -> float:
         """Rounded up, so that nearby noises share their tables."""

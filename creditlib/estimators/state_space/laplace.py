@@ -91,12 +91,8 @@ def _find_mode(space: StateSpace, parts: Array, tolerance: float) -> None:
     mode, pivots, links, states, slopes = parts[0], parts[1], parts[2], parts[3], parts[4]
     filtered_move, filtered_precision = parts[5], parts[6]
     noise, dates = space.noise, len(mode)
-    knots, tangents, residuals, residual_slopes = (
-        space.states,
-        space.slopes,
-        space.residuals,
-        space.residual_slopes,
-    )
+    knots, tangents = space.states, space.slopes
+    residuals, residual_slopes = space.residuals, space.residual_slopes
     gradients = np.empty(dates)
     for _ in range(_MOST_ROUNDS):
         for date in range(dates):
@@ -140,19 +136,10 @@ def _importance_sample(
     logs: Array,
     states: Array,
 ) -> None:
-    noise, dates = space.noise, len(mode)
-    knots, tangents, residuals, residual_slopes = (
-        space.states,
-        space.slopes,
-        space.residuals,
-        space.residual_slopes,
-    )
-    mean, variance, barrier, has_return = (
-        space.mean,
-        space.variance,
-        space.barrier,
-        space.has_return,
-    )
+    noise, has_return, dates = space.noise, space.has_return, len(mode)
+    knots, tangents = space.states, space.slopes
+    residuals, residual_slopes = space.residuals, space.residual_slopes
+    mean, variance, barrier = space.mean, space.variance, space.barrier
     deviations, constant = np.empty(dates), 0.0
     for date in range(dates):
         deviations[date] = 1 / np.sqrt(pivots[date])

@@ -33,7 +33,7 @@ from creditlib.estimators.core.problem import Problem, Values
 from creditlib.estimators.exact.mle import mle
 from creditlib.estimators.state_space.particle_filter import Draws, draw, run_filter, smooth
 from creditlib.estimators.state_space.result import NoisyEstimate, StateMoments
-from creditlib.estimators.state_space.search import maximise_with_enough_draws, rough_start
+from creditlib.estimators.state_space.search import maximise_simulated, rough_start
 from creditlib.estimators.state_space.system import System
 
 _FEWEST_PARTICLES = 16
@@ -73,7 +73,7 @@ def particle(
     counts, random, dates = _counts(problem, particles), generator(seed), len(problem.equity)
     exact = mle(problem.without("noise"), survivorship=survivorship, start=start)
     system = System(problem, survivorship)
-    maximum, draws, count = maximise_with_enough_draws(
+    maximum, draws, count = maximise_simulated(
         problem,
         lambda draws, params: run_filter(system.at(params), draws).loglik,
         rough_start(problem, exact.params),
@@ -85,7 +85,6 @@ def particle(
     )
     return NoisyEstimate(
         problem,
-        "particle",
         maximum,
         _Smoother(system, draws),
         loglik_without_noise=exact.loglik,

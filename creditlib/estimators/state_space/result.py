@@ -42,7 +42,6 @@ class NoisyEstimate(Estimate):
     def __init__(
         self,
         problem: Problem,
-        method: str,
         maximum: Maximum,
         smoother: Smoother,
         *,
@@ -54,7 +53,6 @@ class NoisyEstimate(Estimate):
         self._moments: dict[tuple[float, ...], StateMoments] = {}
         super().__init__(
             problem,
-            method,
             maximum.params,
             assets=problem.dynamics.assets(self._smoothed(maximum.params).mean),
             covariance=maximum.covariance,

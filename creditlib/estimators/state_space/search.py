@@ -11,6 +11,7 @@ from creditlib._support.checks import Array
 from creditlib._support.progress import progress_bar
 from creditlib.errors import InputError
 from creditlib.estimators.core.problem import Problem, Values
+from creditlib.estimators.core.returns import equity_reversals
 from creditlib.estimators.state_space.standard_errors import noisy_covariance, on_bound
 
 Draws = TypeVar("Draws")
@@ -89,17 +90,15 @@ class _Coordinates:
             params = self.params(at)
             return np.array([params[x] ** (2 if x in self._totals else 1) for x in self.names])
 
-        return (
-            np.transpose([values(point + x) - values(point) for x in np.eye(len(point)) * 1e-6])
-            / 1e-6
-        )
+        changes = [values(point + x) - values(point) for x in np.eye(len(point)) * 1e-6]
+        return np.transpose(changes) / 1e-6
 
 
 def rough_start(problem: Problem, exact: Values) -> Start:
     """The estimates without noise, corrected by the way that noise makes returns reverse."""
     returns = problem.changes(np.log(problem.equity))
-    returns, variance = returns - returns.mean(), float(returns.var())
-    reversal = np.clip(-np.mean(returns[1:] * returns[:-1]) / variance, 0, 0.45)
+    variance = float(returns.var())
+    reversal = np.clip(equity_reversals(problem).mean() / variance, 0, 0.45)
     noise = problem.held.get("noise", min(math.sqrt(reversal * variance), HIGHEST_NOISE))
     kept = max(1 - 2 * noise**2 / variance, 0.1)
     sigma = problem.sigma_of(problem.vol_of(exact["sigma"], exact) * math.sqrt(kept), exact)
@@ -113,7 +112,7 @@ def rough_start(problem: Problem, exact: Values) -> Start:
     return Start(params, scales, {"noise": max(variance / 2 - noise**2, variance / 100)})
 
 
-def maximise_with_enough_draws(
+def maximise_simulated(
     problem: Problem,
     loglik: Callable[[Draws, Values], float],
     start: Start,
@@ -190,11 +189,8 @@ def _search_along(
     """Searches again, on axes along which the parameters that have no bounds are uncorrelated."""
     axes, unbounded = np.eye(len(point)), np.ix_(*[np.isinf(bounds[:, 0])] * 2)
     axes[unbounded] = np.linalg.cholesky(covariance[unbounded])
-    level = loglik_at(point)
-    move, _ = _local_search(
-        lambda at: loglik_at(point + axes @ at) - level, bounds - point[:, None]
-    )
-    return point + axes @ move
+    level, room = loglik_at(point), bounds - point[:, None]
+    return point + axes @ _local_search(lambda at: loglik_at(point + axes @ at) - level, room)[0]
 
 
 def _local_search(loglik_at: Callable[[Array], float], bounds: Array) -> tuple[Array, bool]:

@@ -38,11 +38,7 @@ from creditlib.estimators.state_space.bond_start import with_bonds
 from creditlib.estimators.state_space.interpolated import InterpolatedSystem
 from creditlib.estimators.state_space.laplace import approximate, importance_sample
 from creditlib.estimators.state_space.result import NoisyEstimate, NoisyFit, StateMoments
-from creditlib.estimators.state_space.search import (
-    maximise,
-    maximise_with_enough_draws,
-    rough_start,
-)
+from creditlib.estimators.state_space.search import maximise, maximise_simulated, rough_start
 from creditlib.estimators.state_space.system import System
 from creditlib.firm.alignment import Series
 
@@ -53,6 +49,8 @@ _REACH = 0.1
 
 
 class _SmleEstimate(NoisyEstimate):
+    quotes_as = "price"
+
     def __init__(self, *arguments: Any, logs: Array, gaussian: float, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self._logs, self.gaussian_loglik = logs, gaussian
@@ -65,10 +63,6 @@ class _SmleEstimate(NoisyEstimate):
             raise InputError("With draws=0 there are no weights. Fit again without it.")
         weights = np.exp(self._logs - self._logs.max())
         return np.asarray(weights / weights.mean())
-
-    def data(self) -> dict[str, Array]:
-        issues = self.problem.observed.quoted_issues
-        return super().data() | {f"price of {name}": x.prices for name, x in issues.items()}
 
 
 class SmleFit(NoisyFit):
@@ -149,7 +143,7 @@ def smle(
         return np.vstack([shocks, -shocks]) if count else np.zeros((1, dates))
 
     loglik = partial(_loglik, system)
-    maximum, shocks, count = maximise_with_enough_draws(
+    maximum, shocks, count = maximise_simulated(
         problem,
         loglik,
         first_guess,
@@ -167,7 +161,6 @@ def smle(
     system.forget()
     return _SmleEstimate(
         problem,
-        "smle",
         maximum,
         _Smoother(system, shocks),
         logs=_log_weights(system, shocks, maximum.params)[:count],

@@ -36,10 +36,8 @@ def _covariance(
     """Near zero noise there is less room, and hardly a ripple. At zero it is taken just inside."""
     centre = np.maximum(maximum, lowest + reach * _LEAST_ROOM)
     room = centre - lowest
-    highest, moves = loglik(centre), np.diag(trial := np.minimum(reach, room))
-    drops = np.array(
-        [2 * highest - loglik(centre + move) - loglik(centre - move) for move in moves]
-    )
+    top, moves = loglik(centre), np.diag(trial := np.minimum(reach, room))
+    drops = np.array([2 * top - loglik(centre + move) - loglik(centre - move) for move in moves])
     steps = np.minimum(reach * np.clip(np.nan_to_num(drops) / trial**2, 0.25, 1e4) ** -0.5, room)
     # Over such steps a skew looks like a slope, so the search alone says if it reached the top.
     return inverse_hessian(loglik, centre, steps, shortfall=np.inf)
@@ -55,11 +53,11 @@ def _covariance_on_bound(
     """
     from scipy.optimize import brentq
 
-    axes, inside, highest = np.eye(len(maximum)), ~on_bound(maximum, bounds[:, 0]), loglik(maximum)
+    axes, inside, top = np.eye(len(maximum)), ~on_bound(maximum, bounds[:, 0]), loglik(maximum)
     covariance = np.zeros(axes.shape)
 
     def slack(move: float, row: int) -> float:
-        return max(loglik(maximum + move * axes[row]) - highest, -_CLIFF) + _CRITICAL**2 / 2
+        return max(loglik(maximum + move * axes[row]) - top, -_CLIFF) + _CRITICAL**2 / 2
 
     for row in np.flatnonzero(~inside).tolist():
         if slack(room := bounds[row, 1] - maximum[row], row) > 0:

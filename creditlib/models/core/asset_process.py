@@ -64,6 +64,11 @@ class AssetHooks(ABC):
     def _dynamics(self, mu: Real) -> Dynamics:
         return self._diffusion(mu)
 
+    @property
+    def _neutral(self) -> Dynamics:
+        """The risk-neutral dynamics, which price every claim."""
+        return self._dynamics(self._neutral_mu)
+
     def _jumps(self, assets: Real, mu: Real) -> Jumps:
         return Jumps()
 

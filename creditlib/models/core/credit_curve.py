@@ -84,7 +84,7 @@ class CreditCurveHooks(AssetHooks):
         return ndtr(-brownian.score(distance, dynamics.drift, dynamics.vol, horizon))
 
     def _bond_default_probability(self, assets: Real, horizon: Real) -> Real:
-        return self._default_probability(assets, horizon, self._dynamics(self._neutral_mu))
+        return self._default_probability(assets, horizon, self._neutral)
 
     def _survival_claim(self, assets: Real, horizon: Real, discount: Real) -> Real:
         """The present value of 1 paid at `horizon`, if there is no default."""
@@ -99,7 +99,7 @@ class CreditCurveHooks(AssetHooks):
 
     def _default_claim(self, assets: Real, horizon: Real, discount: Real) -> Real:
         """The present value of 1 paid at default, if that comes by `horizon`."""
-        dynamics = self._dynamics(self._neutral_mu)
+        dynamics = self._neutral
         if self.first_passage:
             distance = self._distance(assets)
             return brownian.passage_claim(distance, dynamics.drift, dynamics.vol, discount, horizon)

@@ -102,7 +102,7 @@ class Model(CreditCurveHooks):
         equity = self.equity_value(value)
         if np.any(equity <= 0):
             raise InputError("assets are so low that equity is worthless, and has no volatility.")
-        return self._dynamics(self.rate).equity_vol(value, self.delta(value), equity)
+        return self._neutral.equity_vol(value, self.delta(value), equity)
 
     @numeric
     def implied_assets(self, equity: ArrayLike) -> Real:
@@ -136,9 +136,8 @@ class Model(CreditCurveHooks):
         """
         distance = self._distance(self._checked_assets(assets, horizon=horizon, mu=mu))
         dynamics = self._diffusion(self._checked_mu(mu))
-        return brownian.score(
-            distance, dynamics.drift, dynamics.vol, checked("horizon", horizon, *POSITIVE)
-        )
+        years = checked("horizon", horizon, *POSITIVE)
+        return brownian.score(distance, dynamics.drift, dynamics.vol, years)
 
     @numeric
     def default_probability(

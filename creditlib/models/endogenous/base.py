@@ -143,7 +143,7 @@ class EndogenousModel(CompiledModel):
 
     @functools.cached_property
     def _lifetime(self) -> annuities.Perpetuity:
-        dynamics = self._dynamics(self.rate)
+        dynamics = self._neutral
         return annuities.perpetuity(dynamics.drift, dynamics.vol, self._lifetime_rate)
 
     @property

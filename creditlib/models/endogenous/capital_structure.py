@@ -12,15 +12,7 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from creditlib._support.checks import (
-    POSITIVE,
-    Array,
-    Real,
-    Rule,
-    checked,
-    common_shape,
-    numeric,
-)
+from creditlib._support.checks import POSITIVE, Array, Real, Rule, checked, common_shape, numeric
 from creditlib.errors import InputError, warn
 from creditlib.models.core.fields import field_values, require, select
 from creditlib.models.endogenous.base import EndogenousModel, Terms

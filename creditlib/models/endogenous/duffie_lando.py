@@ -132,24 +132,19 @@ class DuffieLando(Model):
         reported = brownian.log_ratio(report, self._unit) + noise / 2
         gain = variance / (variance + noise)
         mean = gain * reported + (1 - gain) * foreseen
-        shape = common_shape(mean=mean, **field_values(self))
-        return ConditionalDensity(
-            np.broadcast_to(mean, shape), np.sqrt(gain * noise), origin, variance
-        )
+        mean = np.broadcast_to(mean, common_shape(mean=mean, **field_values(self)))
+        return ConditionalDensity(mean, np.sqrt(gain * noise), origin, variance)
 
     def _expected(self, value: Callable[[Array], Real], report: ArrayLike) -> Real:
-        density = self._density(self._checked_assets(report), self._dynamics(self.rate))
+        density = self._density(self._checked_assets(report), self._neutral)
         return density.average(lambda distance: value(self._unit * np.exp(distance)))
 
     def _default_probability(self, assets: Real, horizon: Real, dynamics: Dynamics) -> Real:
-        chance = self._density(assets, dynamics).failure(dynamics.drift, dynamics.vol, horizon)
+        chance = self._density(assets, dynamics).failure(dynamics, horizon)
         return np.where(self.barrier > 0, chance, 0.0)
 
     def _default_claim(self, assets: Real, horizon: Real, discount: Real) -> Real:
-        dynamics = self._dynamics(self.rate)
-        value = self._density(assets, dynamics).passage_claim(
-            dynamics.drift, dynamics.vol, discount, horizon
-        )
+        value = self._density(assets, self._neutral).passage_claim(self._neutral, discount, horizon)
         return np.where(self.barrier > 0, value, 0.0)
 
     def _intensity_today(self, assets: Real, mu: Real) -> Real:

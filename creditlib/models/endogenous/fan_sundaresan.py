@@ -150,9 +150,7 @@ class FanSundaresan(EndogenousModel):
     @property
     def _exponents(self) -> tuple[Real, Real]:
         """Of claims to 1 when assets fall to a level, and when they rise to one."""
-        rising = annuities.perpetuity(
-            -self._dynamics(self.rate).drift, self.sigma, self.rate
-        ).exponent
+        rising = annuities.perpetuity(-self._neutral.drift, self.sigma, self.rate).exponent
         return self._lifetime.exponent, rising
 
     @property

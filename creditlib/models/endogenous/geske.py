@@ -178,7 +178,7 @@ class Geske(BuiltInModel):
         return self._years(defaults.ndim - 1), defaults
 
     def _value_and_loss(self, assets: Real) -> tuple[Real, Real]:
-        drift = self._dynamics(self.rate).drift
+        drift = self._neutral.drift
         _, defaults = self._defaults(assets, drift)
         _, safe = self._present_values(defaults.ndim - 1)
         # With the assets as numeraire, their drift is higher by their variance.
@@ -208,11 +208,9 @@ class Geske(BuiltInModel):
         return np.where(on_the_day, np.inf, 0.0)
 
     def _default_claim(self, assets: Real, horizon: Real, discount: Real) -> Real:
-        years, defaults = self._defaults_by(
-            assets, horizon + 0 * discount, self._dynamics(self.rate).drift
-        )
+        years, defaults = self._defaults_by(assets, horizon + 0 * discount, self._neutral.drift)
         return np.sum(np.exp(-discount * years) * defaults, axis=0)
 
     def _claim_area(self, assets: Real, horizon: Real, discount: Real) -> Real:
-        years, defaults = self._defaults_by(assets, horizon, self._dynamics(self.rate).drift)
+        years, defaults = self._defaults_by(assets, horizon, self._neutral.drift)
         return np.sum(np.exp(-discount * years) * defaults * (horizon - years), axis=0)

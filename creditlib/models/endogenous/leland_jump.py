@@ -128,7 +128,7 @@ class LelandJump(Leland):
             distance = distance_above(assets, self.barrier)
             physical, neutral = (
                 brownian.log_passage(distance, dynamics.drift, dynamics.vol, self.maturity)
-                for dynamics in (self._dynamics(mu), self._dynamics(self.rate))
+                for dynamics in (self._dynamics(mu), self._neutral)
             )
         share = np.exp(np.minimum(physical - neutral, 0))
         return Jumps(share * self.jump_intensity, self.jump_loss)
@@ -150,7 +150,7 @@ class LelandJump(Leland):
         return self.jump_intensity + self.liquidity_premium
 
     def _default_claim(self, assets: Real, horizon: Real, discount: Real) -> Real:
-        dynamics = self._dynamics(self.rate)
+        dynamics = self._neutral
         terms = distance_above(assets, self.barrier), dynamics.drift, dynamics.vol, discount
         at_a_jump = self.jump_intensity * annuities.finite(*terms, horizon)[0]
         return brownian.passage_claim(*terms, horizon) + np.where(terms[0] > 0, at_a_jump, 0.0)

@@ -104,7 +104,7 @@ class LelandToft(EndogenousModel):
 
     @property
     def _annuity_terms(self) -> tuple[Real, Real, Real, Real]:
-        return self._dynamics(self.rate).drift, self.sigma, self.rate, self.maturity
+        return self._neutral.drift, self.sigma, self.rate, self.maturity
 
     def _parts(self, level: Real, falling: Real) -> DebtParts:
         """Today's bonds are repaid evenly, so their coupons and their claim in default dwindle."""

@@ -54,7 +54,7 @@ class RolledOverModel(EndogenousModel):
     def _discounting(self, premium: Real) -> tuple[Real, annuities.Perpetuity, Real]:
         """For today's debt: its discount rate, its perpetuity, and the share of assets that it
         would collect from jumps if there were no barrier."""
-        dynamics = self._dynamics(self.rate)
+        dynamics = self._neutral
         rate = self._lifetime_rate + self._retirement + premium
         leakage = self.payout + self._retirement + premium + self._jump_recovery
         share = np.where(self._jump_recovery > 0, np.divide(self._jump_recovery, leakage), 0.0)

@@ -78,19 +78,15 @@ class CollinDufresneGoldstein(NetWorthModel):
             return passage_value(_Reverting(vol, drift, speed, rate), distance, 0 * years, years)
 
         target = np.where(self.barrier > 0, -np.log(self.barrier_ratio * self.target_leverage), 0.0)
-        keys = (
-            dynamics.vol,
-            dynamics.drift + self.adjustment_speed * target,
-            self.adjustment_speed,
-            discount,
-        )
+        drift = dynamics.drift + self.adjustment_speed * target
+        keys = dynamics.vol, drift, self.adjustment_speed, discount
         return by_group(solve, keys, (self._distance(assets), horizon))
 
     def _default_probability(self, assets: Real, horizon: Real, dynamics: Dynamics) -> Real:
         return np.minimum(self._at_passage(assets, horizon, dynamics, 0.0), 1.0)
 
     def _default_claim(self, assets: Real, horizon: Real, discount: Real) -> Real:
-        return self._at_passage(assets, horizon, self._dynamics(self.rate), discount)
+        return self._at_passage(assets, horizon, self._neutral, discount)
 
     def _scenario(
         self, plain: Scenario, step: float, mu: Real, random: np.random.Generator
@@ -101,9 +97,8 @@ class CollinDufresneGoldstein(NetWorthModel):
             return plain
         self._warn_of_long_steps(step, self.adjustment_speed)
         kept = np.exp(-self.adjustment_speed * step)
-        aims = (plain.state[:, 1:] + plain.state[:, :-1]) / 2 + log_ratio(
-            self.target_leverage, self.debt
-        )
+        middles = (plain.state[:, 1:] + plain.state[:, :-1]) / 2
+        aims = middles + log_ratio(self.target_leverage, self.debt)
         growth = np.zeros(plain.state.shape)
         for date, aim in enumerate(aims.T):
             growth[:, date + 1] = kept * growth[:, date] + (1 - kept) * aim

@@ -74,9 +74,7 @@ class CreditGrades(NetWorthModel):
         chance: Real
         if self.approximate:
             density, by_today = self._survivors(assets)
-            chance = by_today + (1 - by_today) * density.failure(
-                dynamics.drift, dynamics.vol, horizon
-            )
+            chance = by_today + (1 - by_today) * density.failure(dynamics, horizon)
         else:
             chance = self._exact(assets, horizon, dynamics)
         return self._if_alive(assets, np.minimum(chance, 1.0))
@@ -94,9 +92,8 @@ class CreditGrades(NetWorthModel):
         return ndtr(-np.divide(mean, deviation)) + np.exp(ends_below) + np.exp(rebounds)
 
     def _default_claim(self, assets: Real, horizon: Real, discount: Real) -> Real:
-        dynamics = self._dynamics(self.rate)
         density, by_today = self._survivors(assets)
-        later = density.passage_claim(dynamics.drift, dynamics.vol, discount, horizon)
+        later = density.passage_claim(self._neutral, discount, horizon)
         return self._if_alive(assets, by_today + (1 - by_today) * later)
 
     def _survivors(self, assets: Real) -> tuple[ConditionalDensity, Real]:
@@ -124,7 +121,6 @@ class CreditGrades(NetWorthModel):
     ) -> Scenario:
         """The exact model's paths, whatever `approximate` says."""
         require_one_firm(self)
-        draws = random.lognormal(
-            -(self.barrier_vol**2) / 2, self.barrier_vol, (len(plain.state), 1)
-        )
+        vol = self.barrier_vol
+        draws = random.lognormal(-(vol**2) / 2, vol, (len(plain.state), 1))
         return plain._replace(floor=self.barrier * draws)

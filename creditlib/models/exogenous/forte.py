@@ -155,7 +155,7 @@ class Forte(CompiledModel):
         recovered = (1 - self.default_cost) * np.minimum(value, self.barrier)
         total: Real = 0.0
         for share, coupon, maturity in self._bonds:
-            terms = distance, self._dynamics(self.rate).drift, self.sigma, self.rate, maturity
+            terms = distance, self._neutral.drift, self.sigma, self.rate, maturity
             promised = coupon * annuities.finite(*terms)[0]
             promised = promised + share * self.debt * annuities.binary(*terms)[0]
             claim = self._default_claim(value, maturity, self.rate)

@@ -78,7 +78,7 @@ class LongstaffSchwartz(NetWorthModel):
         """
         value = self._checked_assets(assets, horizon=horizon)
         years = checked_horizon(horizon, FINITE)
-        lost = self._at_passage(value, years, self._dynamics(self.rate), "at horizon")
+        lost = self._at_passage(value, years, self._neutral, "at horizon")
         return np.minimum(lost / self.safe_price(years), 1.0)
 
     def bond_price(self, assets: ArrayLike, bond: Bond) -> Real:
@@ -119,10 +119,10 @@ class LongstaffSchwartz(NetWorthModel):
         return np.minimum(self._at_passage(assets, horizon, dynamics, None), 1.0)
 
     def _default_claim(self, assets: Real, horizon: Real, discount: Real) -> Real:
-        return self._at_passage(assets, horizon, self._dynamics(self.rate), "at once")
+        return self._at_passage(assets, horizon, self._neutral, "at once")
 
     def _survival_claim(self, assets: Real, horizon: Real, discount: Real) -> Real:
-        lost = self._at_passage(assets, horizon, self._dynamics(self.rate), "at horizon")
+        lost = self._at_passage(assets, horizon, self._neutral, "at horizon")
         return np.maximum(self._short_rate.bond(self.rate, horizon) - lost, 0.0)
 
     def _scenario(

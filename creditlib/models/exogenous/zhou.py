@@ -8,14 +8,7 @@ from numpy.typing import ArrayLike
 
 from creditlib._numerics import brownian
 from creditlib._numerics.compiler import ndtr
-from creditlib._support.checks import (
-    FINITE,
-    Array,
-    Real,
-    Rule,
-    checked_horizon,
-    checked_number,
-)
+from creditlib._support.checks import FINITE, Array, Real, Rule, checked_horizon, checked_number
 from creditlib.errors import InputError
 from creditlib.models.core.dynamics import Dynamics, Scenario
 from creditlib.models.core.fields import require, require_one_firm
@@ -140,10 +133,8 @@ class Zhou(NetWorthModel):
         return by_group(solve, (*fields, distance, key), (horizon,))
 
     def _claim(self, assets: Real, horizon: Real, dynamics: Dynamics, discount: Real) -> Estimate:
-        distance, until_a_jump = self._distance(assets), discount + self.jump_intensity
-        before = brownian.passage_claim(
-            distance, dynamics.drift, dynamics.vol, until_a_jump, horizon
-        )
+        distance, rate = self._distance(assets), discount + self.jump_intensity
+        before = brownian.passage_claim(distance, dynamics.drift, dynamics.vol, rate, horizon)
         after, error = self._after_a_jump(distance, horizon, dynamics, discount)
         return Estimate(before + after, error)
 
@@ -157,7 +148,7 @@ class Zhou(NetWorthModel):
         return np.minimum(self._claim(assets, horizon, dynamics, 0.0).probability, 1.0)
 
     def _default_claim(self, assets: Real, horizon: Real, discount: Real) -> Real:
-        return self._claim(assets, horizon, self._dynamics(self.rate), discount).probability
+        return self._claim(assets, horizon, self._neutral, discount).probability
 
     def _intensity_today(self, assets: Real, mu: Real) -> Real:
         fatal = jump_paths.fatal_jump(self._distance(assets), self.jump_mean, self.jump_vol)

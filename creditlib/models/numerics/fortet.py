@@ -123,14 +123,14 @@ def _soonest(motion: Motion, distance: Array, horizon: Array) -> Array:
     return np.minimum(diffusing, distance / 20) / horizon
 
 
-def _at_barrier(dynamics: Moments) -> tuple[Real, Real, Real]:
+def _at_barrier(normal: Moments) -> tuple[Real, Real, Real]:
     """The density of the distance at zero, and the mean and variance of the rate there."""
-    deviation, slope = np.sqrt(dynamics.variance), dynamics.covariance / dynamics.variance
-    density = dynamics.discount * brownian.normal_density(dynamics.distance / deviation) / deviation
+    deviation, slope = np.sqrt(normal.variance), normal.covariance / normal.variance
+    density = normal.discount * brownian.normal_density(normal.distance / deviation) / deviation
     return (
         density,
-        dynamics.rate - slope * dynamics.distance,
-        dynamics.rate_variance - slope * dynamics.covariance,
+        normal.rate - slope * normal.distance,
+        normal.rate_variance - slope * normal.covariance,
     )
 
 
@@ -202,13 +202,11 @@ def _flux(
     motion: Motion, basis: _Basis, distance: Real, rate: Real, years: Array, size: int
 ) -> Array:
     """The flux through the barrier times each polynomial in the rate, on a last axis."""
-    dynamics = motion.moments(distance, rate, years)
-    density, mean, variance = _at_barrier(dynamics)
-    pull = motion.vol**2 / dynamics.variance
-    level = density * (pull * dynamics.distance - motion.drift - mean * motion.rate_matters)
-    slope = (
-        density * (pull * dynamics.covariance - motion.shock_covariance - variance) / basis.scale
-    )
+    normal = motion.moments(distance, rate, years)
+    density, mean, variance = _at_barrier(normal)
+    pull = motion.vol**2 / normal.variance
+    level = density * (pull * normal.distance - motion.drift - mean * motion.rate_matters)
+    slope = density * (pull * normal.covariance - motion.shock_covariance - variance) / basis.scale
     # The polynomials mean nothing far outside their span, where there is all but no flux.
     reach = np.where(distance > 0, 2 * np.sqrt(size), np.inf)
     position = np.clip((mean - basis.centre) / basis.scale, -reach, reach)

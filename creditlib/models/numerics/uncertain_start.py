@@ -8,6 +8,7 @@ import numpy as np
 from creditlib._numerics import brownian
 from creditlib._numerics.quadrature import between
 from creditlib._support.checks import Array, Real
+from creditlib.models.core.dynamics import Dynamics
 
 _NODES = 40
 _DEVIATIONS = 8.5
@@ -35,22 +36,23 @@ class ConditionalDensity(NamedTuple):
         distances, weights = self._rule(*places)
         return np.sum(weights * function(distances), axis=0) / np.sum(weights, axis=0)
 
-    def failure(self, drift: Real, vol: Real, horizon: Real) -> Array:
+    def failure(self, dynamics: Dynamics, horizon: Real) -> Array:
         def given(distance: Array) -> Real:
-            return brownian.failure(distance, distance, drift, vol, horizon)
+            return brownian.failure(distance, distance, dynamics.drift, dynamics.vol, horizon)
 
-        return np.minimum(self._average_passage(given, drift, vol, horizon), 1.0)
+        return np.minimum(self._average_passage(given, dynamics, horizon), 1.0)
 
-    def passage_claim(self, drift: Real, vol: Real, rate: Real, horizon: Real) -> Array:
+    def passage_claim(self, dynamics: Dynamics, rate: Real, horizon: Real) -> Array:
         def given(distance: Array) -> Real:
-            return brownian.passage_claim(distance, drift, vol, rate, horizon)
+            return brownian.passage_claim(distance, dynamics.drift, dynamics.vol, rate, horizon)
 
-        return self._average_passage(given, drift, vol, horizon + 0 * rate)
+        return self._average_passage(given, dynamics, horizon + 0 * rate)
 
     def _average_passage(
-        self, function: Callable[[Array], Real], drift: Real, vol: Real, horizon: Real
+        self, function: Callable[[Array], Real], dynamics: Dynamics, horizon: Real
     ) -> Array:
         """The chance of passage has two terms, each of which moves the density's peak."""
+        drift, vol = dynamics.drift, dynamics.vol
         own, path = self._deviation**2, vol**2 * horizon
         diffusing = (self.mean * path - drift * horizon * own) / (own + path)
         against_drift = self.mean - 2 * np.maximum(drift, 0) * own / vol**2

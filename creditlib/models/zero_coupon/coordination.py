@@ -99,8 +99,7 @@ class CoordinationFailure(CovenantModel):
         return 1 - self.grab_cost
 
     def _bond_default_probability(self, assets: Real, horizon: Real) -> Real:
-        dynamics = self._dynamics(self.rate)
-        return super(CovenantModel, self)._default_probability(assets, horizon, dynamics)
+        return super(CovenantModel, self)._default_probability(assets, horizon, self._neutral)
 
     def _default_claim(self, assets: Real, horizon: Real, discount: Real) -> Real:
         return super(CovenantModel, self)._default_claim(assets, horizon, discount)

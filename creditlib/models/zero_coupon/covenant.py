@@ -65,7 +65,7 @@ class CovenantModel(ZeroCouponModel):
 
     @property
     def _pricing_drift(self) -> Real:
-        return self._dynamics(self.rate).drift - self._barrier_growth
+        return self._neutral.drift - self._barrier_growth
 
     @property
     def _kernel_arguments(self) -> tuple[Real, ...]:
@@ -95,7 +95,7 @@ class CovenantModel(ZeroCouponModel):
         distance = brownian.log_ratio(assets, self.barrier)
         drift, sigma = self._pricing_drift, self.sigma
         passage = brownian.failure(distance, distance, drift, sigma, horizon)
-        shortfall = self._default_probability(assets, horizon, self._dynamics(self.rate)) - passage
+        shortfall = self._default_probability(assets, horizon, self._neutral) - passage
         at_passage = brownian.passage_claim(distance, drift, sigma, discount, horizon)
         return at_passage + np.exp(-discount * horizon) * shortfall
 
