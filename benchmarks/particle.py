@@ -19,7 +19,7 @@ _PARTICLES = 1000
 
 def particle(settings: Settings) -> Iterator[str]:
     firm = cl.simulate_firm(_MODEL, periods=249, mu=_TRUTH["mu"], noise=_TRUTH["noise"], seed=0)
-    problem = pose(firm, "merton", None, (), extras={"noise": NOISE})
+    problem = pose(firm, "merton", None, (), None, {"noise": NOISE})
     random, repeats = np.random.default_rng(0), settings.size(200, 3)
 
     def loglik() -> float:

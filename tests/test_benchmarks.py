@@ -4,7 +4,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 
+
+@pytest.mark.slow
 def test_a_quick_run_reports_each_benchmark_and_any_missing_peer():
     names = ["inversion", "fits", "panel", "reading", "particle", "mcmc", "startup"]
     command = [sys.executable, "-m", "benchmarks", "--quick", "--particles-python=none", *names]

@@ -85,11 +85,13 @@ def test_the_seed_decides_and_the_other_firms_do_not(on_one_process):
     assert not cl.fit_panel(FRAME[200:], **RANDOM | {"seed": 8})["sigma"].equals(alone["sigma"])
 
 
+@pytest.mark.slow
 def test_two_processes_give_the_same_numbers(on_one_process):
     table = cl.fit_panel(FRAME, **RANDOM, n_jobs=2)
     pd.testing.assert_frame_equal(table, on_one_process, check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_numbers(on_one_process):
     from distributed import Client, LocalCluster
 

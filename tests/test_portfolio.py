@@ -18,6 +18,7 @@ def test_joint_default_is_that_of_two_simulated_merton_firms():
     assert portfolio.default_correlation(*each, 0.5) == pytest.approx(wanted, abs=4e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rho", [-0.99, -0.3, 0.2, 0.9999])
 @pytest.mark.parametrize(
     ("first", "second"), [(0.02, 0.05), (1e-12, 1e-12), (1e-30, 0.9), (0.3, 0.7), (0.99, 0.5)]

@@ -107,6 +107,10 @@ def common_shape(**values: Any) -> tuple[int, ...]:
         raise InputError(f"These shapes do not broadcast together: {listed}.") from None
 
 
+def as_real(value: Real) -> Real:
+    return value if getattr(value, "ndim", 0) else float(value)
+
+
 def numeric(function: Callable[Arguments, Real]) -> Callable[Arguments, Real]:
     """Make a public formula return a float for scalars, and never NaN.
 
@@ -123,6 +127,6 @@ def numeric(function: Callable[Arguments, Real]) -> Callable[Arguments, Real]:
                 f"{function.__name__} has no value at these inputs: they are outside the range "
                 "in which the formula can be computed. Check their units."
             )
-        return result if result.ndim else float(result)
+        return as_real(result)
 
     return wrapper

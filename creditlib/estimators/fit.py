@@ -98,8 +98,8 @@ def pose(
     model: str | type[Model],
     assume: Mapping[str, Any] | None,
     estimate: Iterable[str],
-    also_free: str | None = None,
-    extras: Extras | None = None,
+    also_free: str | None,
+    extras: Extras,
 ) -> Problem:
     if not isinstance(firm, Firm):
         raise InputError(
@@ -122,7 +122,6 @@ def pose(
                 "with method='mle'."
             )
         names.append(also_free)
-    extras = extras or {}
     return Problem(firm, kind, _by_bond(assume, firm, extras), names, extras)
 
 

@@ -50,7 +50,7 @@ def profile_likelihood(
         **options: Those of ``mle``.
     """
     check_options("mle", options)
-    problem = pose(firm, model, assume, estimate, str(name))
+    problem = pose(firm, model, assume, estimate, str(name), {})
     trials = np.atleast_1d(checked(name, values, FINITE, *problem.traits.rules.get(name, ())))
     if trials.ndim != 1 or trials.size == 0:
         raise InputError(f"values must list one or more numbers, but has shape {trials.shape}.")

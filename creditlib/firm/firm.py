@@ -91,10 +91,9 @@ class Firm:
         columns = {key: column[order] for key, column in columns.items()}
         if times is None:
             columns["times"] = years_elapsed(index, ~np.isnan(columns["equity"]), periods_per_year)
-        if breaks is None:
-            columns["spell"] = np.cumsum(_filing_days(debt, columns["debt"], index), dtype=float)
-        else:
-            columns["spell"] = np.cumsum(break_flags(breaks, rows)[order], dtype=float)
+        marked = None if breaks is None else break_flags(breaks, rows)[order]
+        flags = _filing_days(debt, columns["debt"], index) if marked is None else marked
+        columns["spell"] = np.cumsum(flags, dtype=float)
         kept = Observations(index, columns, reordered, breaks is not None and np.size(breaks) == 0)
         if not (usable := screening.usable_prices(columns["equity"], index)).all():
             kept = kept.keep(usable)

@@ -41,6 +41,7 @@ def invert_in(package, script=MERTON, **environment):
     )
 
 
+@pytest.mark.slow
 def test_the_cache_is_used_until_a_formula_in_another_file_changes(package_copy):
     assert "data saved" in invert_in(package_copy)
     second = invert_in(package_copy)
@@ -52,6 +53,7 @@ def test_the_cache_is_used_until_a_formula_in_another_file_changes(package_copy)
     assert float(invert_in(package_copy).split()[-1]) == pytest.approx(20)
 
 
+@pytest.mark.slow
 def test_loops_cached_by_two_processes_can_be_loaded_into_a_third(package_copy):
     invert_in(package_copy, MERTON)
     invert_in(package_copy, MERTON + BLACK_COX)
@@ -59,6 +61,7 @@ def test_loops_cached_by_two_processes_can_be_loaded_into_a_third(package_copy):
     assert list(map(float, output.split())) == pytest.approx([10, 15])
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="blocks numba's cache folders by Linux names")
 def test_it_works_with_nowhere_to_cache(package_copy):
     blocker = package_copy / "models" / "core" / "__pycache__"

@@ -137,6 +137,7 @@ def test_a_firms_name_stays_text(run):
     assert "<b>" not in cl.fit(cl.read_firm("odd.csv"))._repr_html_()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["", "fit", "panel", "course"])
 def test_the_installed_command_has_help_with_an_example(command):
     program = shutil.which("creditlib", path=sysconfig.get_path("scripts"))
@@ -144,6 +145,7 @@ def test_the_installed_command_has_help_with_an_example(command):
     assert f"creditlib {command}" in shown.partition("example")[2]
 
 
+@pytest.mark.slow
 def test_course_writes_all_that_the_book_needs_and_overwrites_nothing(run):
     assert run("course class")[0] == 0
     contents = yaml.safe_load(Path("class/_toc.yml").read_text())

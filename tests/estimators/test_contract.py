@@ -73,6 +73,7 @@ def test_a_result_is_whole_and_consistent(model, method):
     plt.close()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", FITTED)
 def test_a_noisy_result_is_whole_and_free_of_the_unit(model):
     firm, assume = simulated(model, periods=80, noise=0.03), EVERY_MODEL[model]
@@ -119,6 +120,7 @@ def test_a_model_that_prices_cannot_fit_says_why(model, reason, method):
         cl.fit(simulated(cl.Merton), model, method, assume=EVERY_MODEL[model])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", NUMERICAL)
 def test_a_numerical_model_serves_the_methods_for_bonds_and_for_noise(model):
     assume, bonds = EVERY_MODEL[model], {"short": cl.Bond(0.05, 0.9), "long": cl.Bond(0.05, 1.9)}
@@ -133,6 +135,7 @@ def test_a_numerical_model_serves_the_methods_for_bonds_and_for_noise(model):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", FITTED_WITH_DEBT)
 @pytest.mark.parametrize("method", ["kmv", "mle"])
 def test_known_parameters_are_recovered(model, method):
@@ -152,6 +155,7 @@ def test_known_parameters_are_recovered(model, method):
     assert result.params["mu"] == pytest.approx(realised_mu, abs=0.01)
 
 
+@pytest.mark.slow
 @every_pair
 @pytest.mark.parametrize("unit", [1e-6, 1e9])
 def test_no_answer_depends_on_the_currency_unit(model, method, unit):

@@ -25,6 +25,7 @@ def test_the_profile_of_sigma_drops_by_a_half_at_one_standard_error():
     assert drop.mean() == pytest.approx(0.5, abs=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::creditlib.ConvergenceWarning", "ignore:The prices hardly")
 @pytest.mark.parametrize("seed", range(8))
 def test_mle_finds_the_top_of_the_profile_in_the_barrier_ratio(seed):
@@ -53,6 +54,7 @@ def test_mle_finds_a_narrow_peak_beside_a_broad_one(truth, assets, mu, seed):
     assert result.params["sigma"] == pytest.approx(truth.sigma, rel=0.06)
 
 
+@pytest.mark.slow
 def test_a_firm_that_comes_close_to_its_barrier_reveals_it():
     firm = cl.simulate_firm(MODEL, 62, periods=4000, periods_per_year=2000, seed=2)
     result = cl.fit(firm, "forte", assume=ASSUME, estimate=["barrier_ratio"])

@@ -21,6 +21,7 @@ def test_known_parameters_are_recovered(method, surplus):
     assert "currency unit" not in result.summary()
 
 
+@pytest.mark.slow
 def test_intervals_for_sigma_cover():
     covered, random = 0, np.random.default_rng(0)
     for _ in range(300):

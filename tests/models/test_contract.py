@@ -119,6 +119,7 @@ def test_distance_to_default_follows_its_definition(model):
     assert model.distance_to_default(100, 1.5) == model.distance_to_default(100, 1.5, mu=0.04)
 
 
+@pytest.mark.slow
 @with_debt
 def test_default_probability_and_bond_price_agree_with_simulation(model):
     # The covenant grows as the maturity runs down.

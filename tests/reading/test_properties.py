@@ -84,6 +84,7 @@ def saved_tables(draw):
     return table, content, DATES[pattern]
 
 
+@pytest.mark.slow
 @quick
 @given(saved_tables())
 def test_any_table_reads_back_the_same(save, saved):
@@ -124,6 +125,7 @@ def damaged(draw):
     )
 
 
+@pytest.mark.slow
 @quick
 @given(st.binary() | damaged() | scraps.map(lambda lines: "\n".join(lines).encode()))
 def test_any_bytes_give_a_firm_or_an_input_error(save, content):

@@ -25,6 +25,7 @@ def test_every_model_method_and_option_is_still_offered(release):
         assert set(words) <= set(current[kind]), kind
 
 
+@pytest.mark.slow
 def test_every_command_has_its_flags(release):
     for command, flags in frozen(release, "flags").items():
         assert set(flags) <= set(interface.flags(command)), command

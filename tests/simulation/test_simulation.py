@@ -61,6 +61,7 @@ def test_a_field_may_change_by_date():
     assert firm.equity.iloc[-1] == pytest.approx(last.equity_value(firm.true_assets.iloc[-1]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "message"),
     [

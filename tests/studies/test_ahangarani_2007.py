@@ -61,6 +61,7 @@ def test_the_equity_distance_comes_from_daily_changes():
     assert 0 < distances["equity"] - distances["surplus"] < 1e-3
 
 
+@pytest.mark.slow
 def test_ratings_follow_the_true_distance_in_the_papers_proportions(study):
     firms, rates = study.firms, cl.datasets.load_default_rates()
     assert firms.sort_values("true_distance")["default_rate"].is_monotonic_decreasing

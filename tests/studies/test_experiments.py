@@ -101,11 +101,13 @@ def assert_as_stored(name, table):
     pd.testing.assert_frame_equal(fresh, old, check_dtype=False, rtol=2e-3, atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "firms"), [("coverage", 1), ("bruche", 4), ("methods", 1)])
 def test_the_stored_results_are_what_the_code_gives(name, firms):
     assert_as_stored(name, run(name, firms=firms))
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_stored_results_on_two_processes(tmp_path):
     command = [sys.executable, "-m", "creditlib.studies", "non_default", tmp_path / "run.csv"]
     done = subprocess.run([*command, "--firms=3", "--n-jobs=2"], capture_output=True, text=True)

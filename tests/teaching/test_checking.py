@@ -25,6 +25,7 @@ def test_a_blank_is_not_answered_yet(exercise):
         check(exercise.id, lambda *_: None)
 
 
+@pytest.mark.slow
 @every_exercise
 def test_an_answer_that_is_slightly_wrong_gets_the_hint(exercise):
     fault = exercise.fault(lambda *case: 1.03 * np.array(exercise.solution(*case)))
@@ -32,12 +33,14 @@ def test_an_answer_that_is_slightly_wrong_gets_the_hint(exercise):
     assert "\n" not in fault
 
 
+@pytest.mark.slow
 @every_exercise
 def test_one_memorised_value_does_not_pass(exercise):
     first = exercise.solution(*exercise.cases()[0])
     assert exercise.fault(lambda *_: first)
 
 
+@pytest.mark.slow
 @every_exercise
 def test_each_classic_slip_is_caught_and_named(exercise):
     assert exercise.slips

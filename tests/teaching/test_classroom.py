@@ -35,6 +35,7 @@ def submit(path, first_cell=""):
     nbformat.write(notebook, path)
 
 
+@pytest.mark.slow
 def test_a_class_is_marked_and_each_accident_costs_only_its_own_marks(tmp_path):
     folder, marks = tmp_path / "class", tmp_path / "marks.csv"
     submit(folder / "a-hangs" / "week 1" / "mine.ipynb", "while True: pass")

@@ -83,6 +83,7 @@ def test_with_no_chapter_named_each_is_marked(folder):
     assert scores == [[name, f"0/{len(CHAPTERS[name])}"] for name in two]
 
 
+@pytest.mark.slow
 def test_right_wrong_and_broken_answers_are_told_apart(folder):
     notebook = folder / "01-merton.ipynb"
     answer(
@@ -104,6 +105,7 @@ def test_right_wrong_and_broken_answers_are_told_apart(folder):
     assert notebook.read_bytes() == saved
 
 
+@pytest.mark.slow
 def test_full_marks_exit_with_zero(folder):
     worked = bundled("book") / "exercises" / "01-merton.ipynb"
     (folder / worked.name).write_bytes(worked.read_bytes())
@@ -111,6 +113,7 @@ def test_full_marks_exit_with_zero(folder):
     assert (result.returncode, result.stdout.split()[-1]) == (0, "6/6")
 
 
+@pytest.mark.slow
 def test_a_damaged_notebook_is_reported_and_left_alone(folder):
     (folder / "09-kmv.ipynb").write_text("{")
     result = mark(folder, "9")
@@ -123,6 +126,7 @@ def test_a_chapter_by_any_of_its_names(words):
     assert find_chapter(words) == "09-kmv"
 
 
+@pytest.mark.slow
 def test_an_unknown_chapter_lists_the_known_ones(folder):
     with pytest.raises(cl.InputError, match="01-merton, 02-first-passage"):
         find_chapter("99")

@@ -45,6 +45,12 @@ class McmcEstimate(Estimate):
         limits = {name: quantiles(x.ravel(), alpha) for name, x in self.sample.items()}
         return pd.DataFrame(limits, ["lower", "upper"]).T.reindex(list(self.params))
 
+    def assets_interval(self, alpha: float) -> Array:
+        return quantiles(self.flat_paths, alpha)
+
+    def risk_interval(self, measure: str, horizon: float, mu: Mu, alpha: float) -> Array:
+        return quantiles(self._risk_draws(measure, horizon, mu), alpha)
+
     @property
     def flat_paths(self) -> Array:
         return self.paths.reshape(-1, len(self.assets))
@@ -56,7 +62,7 @@ class McmcEstimate(Estimate):
         rows = len(self.flat_paths)
         return {name: np.full((rows, 1), x) for name, x in self.params.items()} | kept
 
-    def risk_draws(self, measure: str, horizon: float, mu: Mu) -> Array:
+    def _risk_draws(self, measure: str, horizon: float, mu: Mu) -> Array:
         years = checked_number("horizon", horizon)
         return self._by_draw(self.problem, self.flat_paths, measure, years, mu)
 
@@ -72,7 +78,7 @@ class McmcEstimate(Estimate):
             return np.asarray(method(assets, years, self.drift(mu, params)))
 
     def risk(self, measure: str, horizon: float, mu: Mu, params: Values | None = None) -> Real:
-        return self.risk_draws(measure, horizon, mu).mean(axis=0)
+        return self._risk_draws(measure, horizon, mu).mean(axis=0)
 
     def last_risk(self, measure: str, horizon: float, mu: Mu = None) -> float:
         return float(self.on_row(measure, len(self.assets) - 1, horizon, mu).mean())

@@ -91,9 +91,7 @@ def mcmc(
         for _ in range(_MOST_ROUNDS if draws is None else 1):
             proposer = _fitted_proposal(seen, scales, random)
             rounds.append([chain.independence(length, proposer, thin) for chain in ensemble])
-            points, paths = (
-                np.hstack([[x[part] for x in one] for one in rounds]) for part in (0, 1)
-            )
+            points, paths = (np.hstack([[x[at] for x in one] for one in rounds]) for at in (0, 1))
             seen = points.reshape(-1, points.shape[-1])
             if (failure := poor_mixing(sample := posterior.sample(points))) is None:
                 break

@@ -15,7 +15,6 @@ from creditlib.estimators.bayesian.convergence import geweke, mixing, raftery_le
 from creditlib.estimators.bayesian.estimate import McmcEstimate, quantiles
 from creditlib.estimators.core.estimate import Mu
 from creditlib.estimators.core.result import Fit
-from creditlib.estimators.core.summary import measure_name
 from creditlib.firm.firm import observations
 
 # Raftery and Lewis's own second choice. It needs 600 independent draws, and their first 3,746.
@@ -48,21 +47,6 @@ class McmcFit(Fit):
         """Whole paths of assets, a column a date. To save memory, only some draws keep theirs."""
         labels = self._labels(self._estimate.thin)
         return pd.DataFrame(self._estimate.flat_paths, labels, self._index, copy=True)
-
-    def assets_interval(self, alpha: float = 0.05) -> pd.DataFrame:
-        return self._limits(quantiles(self._estimate.flat_paths, alpha), "assets")
-
-    def distance_to_default_interval(
-        self, horizon: float = 1.0, mu: Mu = None, alpha: float = 0.05
-    ) -> pd.DataFrame:
-        draws = self._estimate.risk_draws("distance_to_default", horizon, mu)
-        return self._limits(quantiles(draws, alpha), measure_name(horizon, mu))
-
-    def default_probability_interval(
-        self, horizon: float = 1.0, mu: Mu = None, alpha: float = 0.05
-    ) -> pd.DataFrame:
-        draws = self._estimate.risk_draws("default_probability", horizon, mu)
-        return self._limits(quantiles(draws, alpha), measure_name(horizon, mu))
 
     def log_distance(self, alpha: float = 0.05) -> pd.DataFrame:
         """The log of assets over the barrier, by date: its ``mean``, ``lower`` and ``upper``."""

@@ -101,10 +101,8 @@ class IndependenceProposal:
 
     def log_density(self, points: Array) -> Array:
         wide = self._wide.logpdf((points - self._centre) / self._units) - np.log(self._units).sum()
-        usual = self._kernels.logpdf(points.T)
-        return np.asarray(
-            np.logaddexp(usual + math.log(1 - _WIDE_SHARE), wide + math.log(_WIDE_SHARE))
-        )
+        usual = self._kernels.logpdf(points.T) + math.log(1 - _WIDE_SHARE)
+        return np.asarray(np.logaddexp(usual, wide + math.log(_WIDE_SHARE)))
 
 
 class Chain:

@@ -135,16 +135,8 @@ def joint_mle(
         steps[name] = mle.STEP_IN_STANDARD_ERRORS * error
     for name in {"sigma", *problem.freed} - problem.held.keys():
         steps[name] = _narrowed(surface, params, name, steps[name])
-    covariance, failure = mle.covariance_at(problem, surface, params, steps)
-    return _JointEstimate(
-        problem,
-        params,
-        columns=columns,
-        covariance=covariance,
-        loglik=surface(params),
-        failure=failure,
-        notes=[mle.survival_note(problem, survivorship)],
-    )
+    found = mle.at_maximum(surface, params, steps)
+    return _JointEstimate(problem, params, columns=columns, **found)
 
 
 def _narrowed(surface: LikelihoodSurface, params: Values, name: str, step: float) -> float:

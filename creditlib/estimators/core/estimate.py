@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from creditlib._support.checks import Array, Real, Rule, checked_number
 from creditlib.errors import InputError
@@ -19,6 +19,8 @@ Mu: TypeAlias = float | Literal["estimated"] | None
 Quantity: TypeAlias = Callable[[Values], Real]
 
 _LEVEL = Rule(lambda x: (x > 0) & (x < 1), "it must be between 0 and 1, as 0.05 for a 95% interval")
+# The range in which a probability's normal quantile is finite.
+_PROBABILITIES = (1e-300, 1 - 1e-16)
 
 
 class Estimate:
@@ -131,6 +133,18 @@ class Estimate:
         margin = self.critical(alpha) * np.sqrt(self.variance(quantity))
         centre = quantity(self.params)
         return np.array([centre - margin, centre + margin])
+
+    def assets_interval(self, alpha: float) -> Array:
+        return np.exp(self.interval(lambda params: np.log(self.at(params)[1]), alpha))
+
+    def risk_interval(self, measure: str, horizon: float, mu: Mu, alpha: float) -> Array:
+        """That of a probability is symmetric in its normal quantile."""
+        risk = functools.partial(self.risk, measure, horizon, mu)
+        if measure != "default_probability":
+            return self.interval(risk, alpha)
+        limits = self.interval(lambda params: ndtri(np.clip(risk(params), *_PROBABILITIES)), alpha)
+        (lower, upper), estimate = ndtr(limits), risk()
+        return np.array([np.minimum(lower, estimate), np.maximum(upper, estimate)])
 
     def variance(self, quantity: Quantity) -> Array:
         if self.covariance is None:

@@ -76,8 +76,5 @@ def _test(restricted: Estimate, free: Estimate) -> RatioTest:
 def _same_data(one: Estimate, other: Estimate) -> bool:
     first, second = one.data(), other.data()
     same_kind = one.problem.model_class is other.problem.model_class
-    return (
-        same_kind
-        and first.keys() == second.keys()
-        and all(np.array_equal(x, second[name], equal_nan=True) for name, x in first.items())
-    )
+    equal = (np.array_equal(x, second[name], equal_nan=True) for name, x in first.items())
+    return same_kind and first.keys() == second.keys() and all(equal)

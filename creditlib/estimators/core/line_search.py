@@ -36,10 +36,8 @@ def local_minimum(function: Callable[[float], float]) -> float:
     from scipy.optimize import minimize_scalar
 
     with np.errstate(invalid="ignore"):  # It subtracts infinite values.
-        found = minimize_scalar(
-            objective, bounds=bounds, method="bounded", options={"xatol": _TOLERANCE}
-        )
-    return float(found.x)
+        options = {"xatol": _TOLERANCE}
+        return float(minimize_scalar(objective, bounds=bounds, method="bounded", options=options).x)
 
 
 def _bracket(objective: Callable[[float], float]) -> list[float]:

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
 
 from creditlib import plotting
 from creditlib._support.checks import Array, Real, checked_number
@@ -20,9 +19,6 @@ from creditlib.models.core.model import Model
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-# The range in which a probability's normal quantile is finite.
-_PROBABILITIES = (1e-300, 1 - 1e-16)
 
 
 class Fit:
@@ -100,15 +96,14 @@ class Fit:
 
     def assets_interval(self, alpha: float = 0.05) -> pd.DataFrame:
         """``lower`` and ``upper`` limits for assets on each date, symmetric in logs."""
-        limits = self._estimate.interval(lambda at: np.log(self._estimate.at(at)[1]), alpha)
-        return self._limits(np.exp(limits), "assets")
+        return self._limits(self._estimate.assets_interval(alpha), "assets")
 
     def distance_to_default_interval(
         self, horizon: float = 1.0, mu: Mu = None, alpha: float = 0.05
     ) -> pd.DataFrame:
         """``lower`` and ``upper`` limits for the distance to default on each date."""
-        distance = functools.partial(self._estimate.risk, "distance_to_default", horizon, mu)
-        return self._limits(self._estimate.interval(distance, alpha), measure_name(horizon, mu))
+        limits = self._estimate.risk_interval("distance_to_default", horizon, mu, alpha)
+        return self._limits(limits, measure_name(horizon, mu))
 
     def default_probability_interval(
         self, horizon: float = 1.0, mu: Mu = None, alpha: float = 0.05
@@ -117,14 +112,7 @@ class Fit:
 
         They are symmetric in its normal quantile, and so stay between 0 and 1.
         """
-
-        def quantile(params: Values) -> Real:
-            probability = self._estimate.risk("default_probability", horizon, mu, params)
-            return ndtri(np.clip(probability, *_PROBABILITIES))
-
-        lower, upper = ndtr(self._estimate.interval(quantile, alpha))
-        estimate = self._estimate.risk("default_probability", horizon, mu)
-        limits = np.array([np.minimum(lower, estimate), np.maximum(upper, estimate)])
+        limits = self._estimate.risk_interval("default_probability", horizon, mu, alpha)
         return self._limits(limits, measure_name(horizon, mu))
 
     def bond_yields(self) -> pd.DataFrame:

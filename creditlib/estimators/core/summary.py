@@ -31,10 +31,8 @@ def summarise(fit: Estimate, horizon: float, mu: Mu) -> Summary:
 def _parameters(fit: Estimate) -> list[str]:
     has_errors = fit.covariance is not None
     width = max(14, *map(len, fit.params))
-    lines = [
-        f"{'estimate':>{width + 12}}"
-        + (f"{'std error':>11}{'95% interval':>23}" if has_errors else "")
-    ]
+    headings = f"{'std error':>11}{'95% interval':>23}" if has_errors else ""
+    lines = [f"{'estimate':>{width + 12}}{headings}"]
     errors, limits = fit.std_errors(), fit.conf_int()
     for name, value in fit.params.items():
         line = f"{name:<{width}}{_figure(value):>12}"

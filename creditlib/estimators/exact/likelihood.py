@@ -68,14 +68,13 @@ class Survival:
 class Likelihood:
     """The log-likelihood at one model, as a function of `mu`, which needs no new inversion."""
 
-    def __init__(self, problem: Problem, model: Model, survivorship: bool) -> None:
+    def __init__(self, problem: Problem, model: Model, conditioned: bool) -> None:
         assets = np.asarray(model.implied_assets(problem.equity))
         self.model, self.assets = model, assets
         self._returns = Returns.of_assets(problem, model, assets)
         elasticity = problem.dynamics.assets_slope(assets) * model.delta(assets) / problem.equity
         with np.errstate(divide="ignore", invalid="ignore"):  # Such a model gets no likelihood.
             self._log_jacobian = float(np.log(problem.at_end(elasticity)).sum())
-        conditioned = survivorship and problem.delists
         self._survival = Survival(problem, model, assets) if conditioned else None
 
     def __call__(self, mu: float) -> float:

@@ -22,6 +22,7 @@ Options:
 import itertools
 import math
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -44,23 +45,8 @@ def mle(
 ) -> Estimate:
     surface = LikelihoodSurface(problem, survivorship)
     params = maximise(problem, surface, start, scan=problem.model_class.first_passage)
-    covariance, failure = covariance_at(problem, surface, params, hessian_steps(problem, params))
-    best = surface.at(params)
-    return Estimate(
-        problem,
-        params,
-        model=best.model,
-        assets=best.assets,
-        covariance=covariance,
-        loglik=surface(params),
-        failure=failure,
-        notes=[survival_note(problem, survivorship)],
-    )
-
-
-def survival_note(problem: Problem, survivorship: bool) -> str:
-    conditioned = survivorship and problem.delists
-    return f"The likelihood is {'' if conditioned else 'not '}conditioned on survival."
+    found, best = at_maximum(surface, params, hessian_steps(problem, params)), surface.at(params)
+    return Estimate(problem, params, model=best.model, assets=best.assets, **found)
 
 
 def maximise(
@@ -87,16 +73,17 @@ def hessian_steps(problem: Problem, params: Values) -> dict[str, float]:
     return steps
 
 
-def covariance_at(
-    problem: Problem, surface: LikelihoodSurface, params: Values, steps: Values
-) -> tuple[Array | None, str | None]:
-    if not (free := [name for name in params if name not in problem.held]):
-        return None, None
-    return inverse_hessian(
-        lambda point: surface({**params, **dict(zip(free, point.tolist(), strict=True))}),
-        np.array([params[name] for name in free]),
-        np.array([steps[name] for name in free]),
-    )
+def at_maximum(surface: LikelihoodSurface, params: Values, steps: Values) -> dict[str, Any]:
+    """The `covariance`, `failure`, `loglik` and `notes` of an `Estimate`."""
+    covariance = failure = None
+    if free := [name for name in params if name not in surface.problem.held]:
+        covariance, failure = inverse_hessian(
+            lambda point: surface({**params, **dict(zip(free, point.tolist(), strict=True))}),
+            np.array([params[name] for name in free]),
+            np.array([steps[name] for name in free]),
+        )
+    notes = [f"The likelihood is {'' if surface.conditioned else 'not '}conditioned on survival."]
+    return {"covariance": covariance, "failure": failure, "loglik": surface(params), "notes": notes}
 
 
 def _starts(problem: Problem, start: float | Values | None) -> list[dict[str, float]]:

@@ -116,11 +116,8 @@ def _is_flat(last: _Round) -> bool:
 def _settled(rounds: list[_Round], tolerance: float) -> bool:
     """Whether the barrier is the best for the last sigma, and that sigma has stopped moving."""
     sigmas = [each.fit.params["sigma"] for each in rounds[-2:]]
-    return (
-        len(rounds) > 1
-        and math.isclose(rounds[-1].next_ratio, rounds[-1].ratio, rel_tol=tolerance)
-        and math.isclose(*sigmas, rel_tol=tolerance)
-    )
+    pairs = (rounds[-1].next_ratio, rounds[-1].ratio), sigmas
+    return len(rounds) > 1 and all(math.isclose(*pair, rel_tol=tolerance) for pair in pairs)
 
 
 def _covariance(last: _Round, nearby: _Round) -> Array | None:

@@ -20,13 +20,13 @@ class LikelihoodSurface:
     """Minus infinity wherever the model is refused."""
 
     def __init__(self, problem: Problem, survivorship: bool) -> None:
-        self._problem, self._survivorship = problem, survivorship
+        self.problem, self.conditioned = problem, survivorship and problem.delists
         self._names = ("sigma", *problem.freed)
         self._cached = functools.lru_cache(maxsize=16)(self._build)
 
     def _build(self, *fields: float) -> Likelihood:
-        model = self._problem.model(dict(zip(self._names, fields, strict=True)))
-        return Likelihood(self._problem, model, self._survivorship)
+        model = self.problem.model(dict(zip(self._names, fields, strict=True)))
+        return Likelihood(self.problem, model, self.conditioned)
 
     def at(self, values: Values) -> Likelihood:
         return self._cached(*(values[name] for name in self._names))
@@ -37,7 +37,7 @@ class LikelihoodSurface:
 
     def __call__(self, values: Values) -> float:
         """Without a `mu` in `values`, this is the likelihood at the best one."""
-        if values["sigma"] < self._problem.sigma_bounds[0]:
+        if values["sigma"] < self.problem.sigma_bounds[0]:
             return -math.inf
         try:
             likelihood = self.at(values)
@@ -50,7 +50,7 @@ class LikelihoodSurface:
 
         Under a barrier there can be two: quiet assets close to it, and wild ones further off.
         """
-        problem = self._problem
+        problem = self.problem
 
         def trial(log_vol: float) -> Values:
             return {**start, "sigma": problem.sigma_of(math.exp(log_vol), start)}

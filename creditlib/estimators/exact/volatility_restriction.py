@@ -13,6 +13,7 @@ Options:
 
 import dataclasses
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +35,8 @@ from creditlib.models.core.fields import field_values, select
 from creditlib.models.core.model import Model
 from creditlib.models.core.traits import traits
 
+AssetsOf: TypeAlias = Callable[[Model, Array], Real]
+
 _WALK = 0.7
 # Stands for the excess at a trial sigma that the model refuses, which is no root.
 _REFUSED = 1e6
@@ -45,10 +48,7 @@ def _implied_assets(model: Model, equity: Array) -> Real:
 
 
 def match_equity_vol(
-    model: Model,
-    equity: Real,
-    equity_vol: Real,
-    assets_of: Callable[[Model, Array], Real] = _implied_assets,
+    model: Model, equity: Real, equity_vol: Real, assets_of: AssetsOf = _implied_assets
 ) -> Array:
     """The largest `sigma` at which the model gives equity this volatility.
 
@@ -106,7 +106,7 @@ def match_equity_vol(
 
 
 def sigma_on_last_date(
-    problem: Problem, equity_vol: float, assets_of: Callable[[Model, Array], Real] = _implied_assets
+    problem: Problem, equity_vol: float, assets_of: AssetsOf = _implied_assets
 ) -> float:
     model = select(problem.model({"sigma": problem.sigma_of(1.0)}), problem.equity.shape, -1)
     return float(match_equity_vol(model, problem.equity[-1], equity_vol, assets_of))

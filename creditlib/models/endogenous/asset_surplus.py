@@ -9,7 +9,15 @@ from numpy.typing import ArrayLike
 
 from creditlib._numerics import brownian
 from creditlib._numerics.compiler import formula, where
-from creditlib._support.checks import FINITE, NON_NEGATIVE, POSITIVE, Real, checked, numeric
+from creditlib._support.checks import (
+    FINITE,
+    NON_NEGATIVE,
+    POSITIVE,
+    Real,
+    as_real,
+    checked,
+    numeric,
+)
 from creditlib.errors import InputError
 from creditlib.models.core.bond import Bond
 from creditlib.models.core.compiled import CompiledModel
@@ -100,8 +108,7 @@ class AssetSurplus(CompiledModel):
 
         Without a positive drift it is zero, and shareholders take everything at once.
         """
-        level = self._kernel_arguments[0]
-        return level if np.ndim(level) else float(level)
+        return as_real(self._kernel_arguments[0])
 
     @numeric
     def dividend_value(self, assets: ArrayLike, dividend_barrier: ArrayLike) -> Real:

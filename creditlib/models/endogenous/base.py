@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from creditlib._numerics import annuities
 from creditlib._numerics.brownian import distance_above
-from creditlib._support.checks import Real, numeric
+from creditlib._support.checks import Real, as_real, numeric
 from creditlib.models.core.compiled import CompiledModel
 from creditlib.models.core.fields import require
 
@@ -69,8 +69,7 @@ class EndogenousModel(CompiledModel):
     def barrier(self) -> Real:
         """The level of assets at which shareholders do best to default."""
         per_coupon, per_face, scale = self._pasting
-        level = (per_coupon * self._coupon + per_face * self.debt) / scale
-        return level if np.ndim(level) else float(level)
+        return as_real((per_coupon * self._coupon + per_face * self.debt) / scale)
 
     @property
     def recovery(self) -> Real:

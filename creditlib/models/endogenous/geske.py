@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from creditlib._numerics import brownian
 from creditlib._numerics.quadrature import leading
-from creditlib._support.checks import NON_NEGATIVE, POSITIVE, Array, Real, checked, numeric
+from creditlib._support.checks import NON_NEGATIVE, POSITIVE, Array, Real, as_real, checked, numeric
 from creditlib.errors import InputError
 from creditlib.models.core.compiled import BuiltInModel
 from creditlib.models.core.credit_curve import SAME_DATE
@@ -93,8 +93,7 @@ class Geske(BuiltInModel):
     @property
     def barrier(self) -> Real:
         """The default point of the next payment."""
-        level = self.default_points[self._due[0]]
-        return level if np.ndim(level) else float(level)
+        return as_real(self.default_points[self._due[0]])
 
     @functools.cached_property
     def default_points(self) -> Array:

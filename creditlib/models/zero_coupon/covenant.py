@@ -6,7 +6,7 @@ import numpy as np
 
 from creditlib._numerics import brownian
 from creditlib._numerics.compiler import formula
-from creditlib._support.checks import Real
+from creditlib._support.checks import Real, as_real
 from creditlib.errors import InputError
 from creditlib.models.core.credit_curve import SAME_DATE
 from creditlib.models.core.dynamics import Dynamics
@@ -55,8 +55,7 @@ class CovenantModel(ZeroCouponModel):
     # Measured against a growing barrier, assets drift more slowly and the barrier stands still.
 
     def _deflated(self, level_at_maturity: Real) -> Real:
-        level = level_at_maturity * np.exp(-self._barrier_growth * self.maturity)
-        return level if np.ndim(level) else float(level)
+        return as_real(level_at_maturity * np.exp(-self._barrier_growth * self.maturity))
 
     @property
     def _hurdle(self) -> Real:

@@ -19,6 +19,7 @@ from creditlib._support.checks import (
     Array,
     Real,
     Rule,
+    as_real,
     checked,
     checked_count,
     checked_number,
@@ -103,8 +104,9 @@ class CreditorsGame:
 
     def posterior(self, signal: ArrayLike) -> Posterior:
         """The ``mean`` and standard ``deviation`` of the next asset value, given one signal."""
-        mean = self._expected + self._trust * (checked("signal", signal, FINITE) - self._expected)
-        return Posterior(mean if np.ndim(mean) else float(mean), self._doubt)
+        innovation = checked("signal", signal, FINITE) - self._expected
+        mean = self._expected + self._signal_weight * innovation
+        return Posterior(as_real(mean), self._posterior_deviation)
 
     @numeric
     def share_grabbing(self, next_assets: ArrayLike, cutoff: ArrayLike) -> Real:
@@ -243,13 +245,13 @@ class CreditorsGame:
         return self.assets * self.noise
 
     @property
-    def _trust(self) -> float:
+    def _signal_weight(self) -> float:
         """The weight of the signal in the posterior mean."""
         return self._shock**2 / (self._shock**2 + self._error**2)
 
     @property
-    def _doubt(self) -> float:
-        return self._error * math.sqrt(self._trust)
+    def _posterior_deviation(self) -> float:
+        return self._error * math.sqrt(self._signal_weight)
 
     @property
     def _sensitivity(self) -> float:
@@ -257,5 +259,5 @@ class CreditorsGame:
         return self._error / self._shock**2
 
     def _indifferent_signal(self, trigger: Real) -> Real:
-        mean = trigger - self._doubt * ndtri(self.grab_cost)
-        return self._expected + (mean - self._expected) / self._trust
+        mean = trigger - self._posterior_deviation * ndtri(self.grab_cost)
+        return self._expected + (mean - self._expected) / self._signal_weight

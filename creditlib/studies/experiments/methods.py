@@ -22,7 +22,6 @@ _FIRM: dict[str, Any] = {"sigma": 0.25, "debt": 70.0, "coupon": 3.5, "rate": 0.0
 _ASSETS, _NOISE, _COUPON_RATE = {"safe": 170.0, "distressed": 85.0}, 0.02, 0.05
 _BONDS = {f"{years}y": Bond(_COUPON_RATE, years) for years in (3, 6, 11)}
 _BOND_NOISE, _WEEK, _DAYS, _HORIZON = 0.005, 5, 250, 5.0
-_NOISY_METHODS = ("particle", "mcmc", "smle")
 
 
 def trial(number: int, random: np.random.Generator) -> list[dict[str, Any]]:
@@ -56,7 +55,7 @@ def trial(number: int, random: np.random.Generator) -> list[dict[str, Any]]:
 
 def _fitted(firm: Firm, method: str, ratio: float | None, seed: np.random.Generator) -> Fit:
     """Without the barrier's `ratio`, the model is Merton's, with the debt due in a year."""
-    quiet: dict[str, Any] = {"progress": False} if method in _NOISY_METHODS else {}
+    quiet: dict[str, Any] = {"progress": False} if "progress" in METHODS[method].options else {}
     if ratio is None:
         return fit(firm, "merton", method, seed=seed, **quiet)
     assume = _TERMS if method == "mm" else _TERMS | {"barrier_ratio": ratio}

@@ -32,6 +32,7 @@ def usual():
     return fit(cl.simulate_firm(MERTON, periods=820, mu=0.08, noise=0.02, seed=3))
 
 
+@pytest.mark.slow
 def test_with_its_defaults_it_mixes_on_820_days(usual):
     checks = usual.diagnostics()
     assert usual.converged
@@ -70,6 +71,7 @@ def test_the_draws_convert_to_arviz(usual):
     assert usual.to_arviz(assets=True).posterior["assets"].dims == ("chain", "draw", "date")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("priors", [None, "sima"])
 def test_with_no_debt_it_is_the_posterior_of_the_linear_model(priors):
     model = dataclasses.replace(MERTON, debt=0)
@@ -87,6 +89,7 @@ def test_with_no_debt_it_is_the_posterior_of_the_linear_model(priors):
         assert_matches(result, name, values, density)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "assets", "noise", "form"),
     [
@@ -130,6 +133,7 @@ def test_the_path_is_exact_where_its_gaussian_proposal_is_not():
     assert abs(np.mean((np.log(paths).mean() - mean) / spread)) < 0.025
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [cl.Merton, cl.LelandJump])
 def test_as_the_noise_vanishes_it_agrees_with_mle(kind):
     firm, assume = cl.datasets.load_firm("amd", rate="aaa")["2013":"2014"], dict(EVERY_MODEL[kind])
@@ -139,6 +143,7 @@ def test_as_the_noise_vanishes_it_agrees_with_mle(kind):
     assert result.std_errors[:2].to_numpy() == pytest.approx(exact.std_errors, rel=0.12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", CLOSED_FORM)
 def test_every_model_gets_a_whole_result(kind):
     firm = cl.simulate_firm(example(kind), 110, periods=60, mu=0.08, noise=0.03, seed=4)

@@ -88,6 +88,7 @@ def test_with_sigma_held_it_is_ordinary_least_squares():
     )
 
 
+@pytest.mark.slow
 @may_doubt_the_bonds
 def test_its_errors_are_the_scatter_of_its_estimates():
     truth = pd.Series({"sigma": 0.25, "constant": 0.005, "liquidity": 0.002})
@@ -118,6 +119,7 @@ def test_leaving_the_spread_out_inflates_sigma_and_is_rejected():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", CLOSED_FORM_WITH_DEBT)
 def test_both_methods_serve_every_model(kind):
     model = example(kind)
@@ -181,6 +183,7 @@ def test_one_bond_gives_the_assets_if_sigma_is_assumed():
     assert result.assets.to_dict() == pytest.approx({9: firm.true_assets[9]})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("level", [0.04, 0.035])
 def test_yields_with_no_spread_do_not_converge(level):
     quotes = {x: cl.BondQuotes(**vars(bond), yields=[level]) for x, bond in CURVE.items()}

@@ -63,6 +63,7 @@ def test_the_best_mu_beats_a_grid(assets, seed):
     assert profile["loglik"].max() < result.loglik
 
 
+@pytest.mark.slow
 def test_the_score_of_survivors_has_mean_zero_only_with_the_correction():
     """With a growing barrier and a payout, so that each term of the drift is put to work."""
     maturity = 3 - np.arange(25) / 12
@@ -103,6 +104,7 @@ def test_with_no_debt_the_standard_errors_are_the_textbooks():
     assert result.std_errors.tolist() == pytest.approx([sigma_error, mu_error], rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [MERTON, BLACK_COX])
 def test_intervals_cover_the_truth(model):
     covered = []

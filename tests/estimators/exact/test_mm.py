@@ -26,6 +26,7 @@ def mm(firm, **options):
     return cl.fit(firm, "forte", "mm", **{"assume": ASSUME} | options)
 
 
+@pytest.mark.slow
 def test_it_recovers_the_optimal_ratio_and_sigma_from_any_start():
     firm, truth = simulated(1, periods=2000, periods_per_year=2000)
     results = [mm(firm, start=start) for start in (0.1, 0.3, 0.6, 0.9, 1.1)]
@@ -37,6 +38,7 @@ def test_it_recovers_the_optimal_ratio_and_sigma_from_any_start():
         assert result.params.to_numpy() == pytest.approx(results[0].params, abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("assets", "seed"), [(62, 17), (70, 1)])
 def test_it_settles_for_a_firm_in_distress(assets, seed):
     firm, _ = simulated(seed, assets=assets)
@@ -88,6 +90,7 @@ def test_the_first_step_is_the_thesis_likelihood(survivorship):
     assert result.loglik == pytest.approx(expected, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_standard_errors_match_the_scatter_of_the_estimates():
     """The yardstick is the error of one who sees the assets, which has the same luck in it."""
     scores, seen = [], []
@@ -101,6 +104,7 @@ def test_standard_errors_match_the_scatter_of_the_estimates():
     assert np.std(scores, axis=0) == pytest.approx(np.std(seen), rel=0.12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ratio", [0.3, 1.0])
 def test_sigma_is_too_high_when_shareholders_do_not_choose_the_barrier(ratio):
     firm, _ = simulated(4, ratio, assets=110, periods=2000, periods_per_year=2000)
@@ -109,6 +113,7 @@ def test_sigma_is_too_high_when_shareholders_do_not_choose_the_barrier(ratio):
     assert 0.65 < result.params["barrier_ratio"] < 0.85
 
 
+@pytest.mark.slow
 def test_it_fits_a_ladder():
     fields = {"sigma": 0.25, "rate": 0.03, "payout": 0.03, "barrier_ratio": 0.8}
     ladder = cl.Forte.ladder([30, 40], [1, 2], [1, 8], **fields)

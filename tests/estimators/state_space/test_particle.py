@@ -28,6 +28,7 @@ def state_and_deviation(centre, limits, to_state):
     return to_state(centre), (to_state(limits["upper"]) - to_state(limits["lower"])) / 2 / 1.959964
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "assets", "mu"),
     [
@@ -117,6 +118,7 @@ def test_with_no_debt_estimates_and_errors_are_those_of_the_exact_likelihood():
     assert result.std_errors.to_numpy() == pytest.approx(errors, rel=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [cl.Merton, cl.BlackCox, cl.LelandJump, cl.AssetSurplus])
 def test_as_the_noise_vanishes_it_is_mle(kind):
     amd, assume = cl.datasets.load_firm("amd", rate="aaa")["2015"], dict(EVERY_MODEL[kind])
@@ -131,6 +133,7 @@ def test_as_the_noise_vanishes_it_is_mle(kind):
         assert result.assets.to_numpy() == pytest.approx(exact.assets, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_likelihood_is_continuous_and_has_little_simulation_error():
     firm = cl.simulate_firm(MERTON, mu=0.08, noise=0.03, seed=5)
     sigmas = 0.3 + 1e-5 * np.arange(12)
@@ -139,6 +142,7 @@ def test_the_likelihood_is_continuous_and_has_little_simulation_error():
     assert np.std([held(firm, MERTON, 0.08, 0.03, seed=x).loglik for x in range(12)]) < 0.1
 
 
+@pytest.mark.slow
 def test_it_removes_the_bias_that_noise_gives_mle():
     firm = cl.simulate_firm(MERTON, 120, periods=1000, mu=0.08, noise=0.03, seed=6)
     result, naive = fit(firm), cl.fit(firm)
@@ -188,6 +192,7 @@ def test_a_plain_numpy_model_gets_the_built_in_answer():
     assert ((own.params - built_in.params) / own.std_errors).abs().max() < 0.02
 
 
+@pytest.mark.slow
 def test_a_field_can_be_freed():
     model = example(cl.Forte)
     firm = cl.simulate_firm(model, 60, periods=400, periods_per_year=400, noise=0.03, seed=2)
@@ -198,6 +203,7 @@ def test_a_field_can_be_freed():
     assert known.loglik - 0.01 < free.loglik < known.loglik + 4
 
 
+@pytest.mark.slow
 def test_large_noise_gets_more_particles_and_the_exact_peak():
     firm = cl.simulate_firm(MERTON, 140, periods=120, mu=0.08, noise=0.25, seed=1)
     result = fit(firm, assume={"mu": 0.08, "noise": 0.25})
@@ -209,6 +215,7 @@ def test_large_noise_gets_more_particles_and_the_exact_peak():
     assert abs(result.params["sigma"] - sigmas[np.argmax(exact)]) < result.std_errors["sigma"] / 2
 
 
+@pytest.mark.slow
 def test_the_search_does_not_stall_on_a_ripple():
     firm = cl.simulate_firm(MERTON, 140, mu=0.08, noise=0.3, seed=1)
     result = fit(firm)
@@ -228,6 +235,7 @@ def test_a_likelihood_that_cannot_be_simulated_well_is_not_converged():
     assert result.std_errors.isna().all()
 
 
+@pytest.mark.slow
 def test_noise_that_makes_no_reversal_is_doubted():
     with pytest.warns(cl.InputWarning, match="returns do not reverse"):
         fit(cl.datasets.load_firm("amd")["2013":"2017"])

@@ -30,6 +30,7 @@ def with_bonds(model=MERTON, assets=90, **options):
     return cl.simulate_firm(model, assets, bonds=BONDS, **settings | options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "assets", "bonds"),
     [
@@ -142,6 +143,7 @@ def test_interpolating_between_sigmas_changes_nothing():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", CLOSED_FORM_WITH_DEBT)
 def test_every_model_is_recovered_from_equity_and_bonds(kind):
     model = example(kind)
@@ -157,6 +159,7 @@ def test_every_model_is_recovered_from_equity_and_bonds(kind):
     assert again.predict_yield("long").std() == result.predict_yield("long").std()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The noise of bond")
 @pytest.mark.parametrize("seed", [202, 204, 239])
 def test_two_noises_that_trade_off_still_get_intervals(seed):
@@ -229,6 +232,7 @@ def test_the_predictive_density_is_that_of_the_quotes():
     assert densities[99].std() > 1.5 * 0.003 / 1.5  # Mostly doubt about the assets.
 
 
+@pytest.mark.slow
 def test_a_plain_numpy_model_gets_the_built_in_answer_and_the_seed_decides():
     firm = with_bonds(periods=80)
     own, built_in, again = (fit(firm, model) for model in (PlainMerton, "merton", "merton"))
@@ -237,6 +241,7 @@ def test_a_plain_numpy_model_gets_the_built_in_answer_and_the_seed_decides():
     assert fit(firm, seed=2).loglik != built_in.loglik
 
 
+@pytest.mark.slow
 def test_bonds_identify_a_barrier():
     firm = with_bonds(example(cl.Forte), 75, bond_noise=0.002, periods=120)
     known = {"maturity": 5, "payout": 0.03, "mu": 0.08, "noise": 0.02, "bond_noise": 0.002}

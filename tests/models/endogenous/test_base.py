@@ -97,6 +97,7 @@ def test_shareholders_never_do_worse_than_by_defaulting(kind, coupon, maturity, 
     assert model.equity_value(assets) == pytest.approx(equity, abs=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", FAMILY)
 def test_every_claim_matches_simulated_cash_flows(kind):
     """At a high rate, so that 25 years are as good as for ever."""

@@ -36,6 +36,7 @@ def test_it_agrees_with_simulated_firms_weighted_by_the_report(report):
         assert abs(MODEL.default_probability(report, years, 0.09) - share) < 3.5 * error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sigma", "report"), [(0.2, 55), (0.2, 20), (0.2, 900), (0.03, 70)])
 def test_prices_are_averages_over_the_density_of_the_assets(sigma, report):
     model = replace(MODEL, sigma=sigma, past_assets=70)

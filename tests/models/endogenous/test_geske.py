@@ -103,6 +103,7 @@ def test_twenty_payments_agree_with_simulation():
         assert abs(draws.mean() - exact) < 3.5 * draws.std() / np.sqrt(len(draws))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate", [-0.01, 0, 0.08])
 @pytest.mark.parametrize("sigma", [0.02, 0.3, 1.5])
 def test_the_claims_add_up_and_the_spread_prices_the_debt(sigma, rate):

@@ -53,6 +53,7 @@ def test_simulation_agrees_with_the_exact_form_and_not_with_the_usual_one():
     assert np.all(USUAL.default_probability(62, [0, 1]) > np.add(counted, 0.02))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [MODEL, USUAL])
 @pytest.mark.parametrize("rate", [0.04, -0.02])
 def test_a_recovery_is_worth_its_discounted_probabilities(model, rate):

@@ -37,6 +37,7 @@ def test_still_rates_give_black_and_cox(assets):
     assert still.cds_spread(assets, 5) == pytest.approx(plain.cds_spread(assets, 5), 1e-6, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "years"),
     [({}, 10), ({"correlation": 0.9, "rate_speed": 0.05}, 5), ({"correlation": -1}, 20)],

@@ -89,6 +89,7 @@ def test_a_horizon_past_maturity_is_refused():
         cl.CoordinationFailure(**FIRM, covenant=70, grab_cost=0.2).default_probability(100, 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("grab_cost", [0.02, 0.1, 0.3])
 @pytest.mark.parametrize("cost", [None, 0.0])
 @pytest.mark.parametrize("maturity", [1, 10])

@@ -44,6 +44,7 @@ def test_the_posterior_follows_bayes_rule():
     assert UNIQUE.posterior(45) == pytest.approx((mean, np.sqrt(moment(2) / moment(0) - mean**2)))
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(games)
 def test_equilibria_are_all_the_roots_of_the_published_equation(game):
@@ -90,6 +91,7 @@ def test_with_one_equilibrium_best_responses_squeeze_every_cutoff_to_it():
     assert cutoffs == pytest.approx(UNIQUE.equilibria()[0].cutoff)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("game", "which"), [(UNIQUE, 0), (MULTIPLE, 1)], ids=["unique", "unstable"]
 )
@@ -144,6 +146,7 @@ def test_the_trigger_tends_to_the_barrier_of_the_pricing_model(assets):
     assert gaps[-1] < 1e-3
 
 
+@pytest.mark.slow
 def test_creditors_who_learn_by_simulation_reach_that_barrier():
     """Each generation takes the cutoff that would have paid best against the one before."""
     game, cutoff = dataclasses.replace(UNIQUE, noise=0.005), 50.0
