@@ -6,12 +6,14 @@ import pkgutil
 import re
 import subprocess
 import sys
+import types
 from pathlib import Path
 
 import pytest
+from own_models import Perpetual
 
 import creditlib as cl
-from creditlib.estimators.methods import METHODS
+from creditlib.estimators.methods import METHODS, Method
 
 PACKAGE = Path(cl.__file__).parent
 API_PAGE = PACKAGE.parent / "book" / "reference" / "api.md"
@@ -67,3 +69,18 @@ def test_a_method_states_its_chapter_and_each_option_with_its_default(name):
     stated = re.findall(r"``(\w+)=(.*?)``", "".join(re.findall(r"\n    ``.*", text)))
     defaults = {option: x for option, x in run.__kwdefaults__.items() if option != "seed"}
     assert {option: ast.literal_eval(x) for option, x in stated} == defaults
+
+
+@pytest.mark.slow
+def test_the_model_and_method_in_the_guide_for_contributors_work(monkeypatch):
+    text = API_PAGE.with_name("contributing.md").read_text(encoding="utf-8")
+    names = {"__name__": "guide"}
+    monkeypatch.setitem(sys.modules, "guide", types.ModuleType("guide"))
+    for example in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        exec(example, names)
+    monkeypatch.setitem(METHODS, "one_step", Method(names["one_step"]))
+    firm = cl.datasets.load_firm("amd", rate="aaa")["2015"]
+    # At KMV's fixed point one more step changes nothing.
+    fixed = cl.fit(firm, Perpetual, "kmv").params
+    result = cl.fit(firm, names["Consol"], "one_step", start=fixed["sigma"])
+    assert result.params.to_dict() == pytest.approx(fixed.to_dict())
