@@ -63,7 +63,8 @@ def test_a_method_states_its_chapter_and_each_option_with_its_default(name):
     chapter = re.search(r"Chapter (\d+)\.", text)[1]
     (notebook,) = PACKAGE.parent.glob(f"book/estimation/{chapter:0>2}-*.ipynb")
     assert f'\\"{name}\\"' in notebook.read_text(encoding="utf-8")
-    assert re.search(rf'``"{name}"`` +{chapter} ', cl.fit.__doc__)
+    family = re.search(rf'``"{name}"`` +{chapter} +(\w+)', cl.fit.__doc__)[1]
+    assert run.__module__ == f"creditlib.estimators.{family}.{name}"
     assert f"automodule:: {run.__module__}\n" in API_PAGE.read_text(encoding="utf-8")
 
     stated = re.findall(r"``(\w+)=(.*?)``", "".join(re.findall(r"\n    ``.*", text)))

@@ -34,25 +34,24 @@ def fit(
     >>> print(f"{result.params['sigma']:.3f}")
     0.235
 
-    ============================  =======  ====================================================
-    Method                        Chapter  What it does
-    ============================  =======  ====================================================
-    ``"proxy"``                   8        Takes assets to be equity plus debt
-    ``"volatility_restriction"``  8        Matches equity's value and volatility on one day
-    ``"kmv"``                     9        Iterates until implied assets have the trial sigma
-    ``"mle"``                     10       Maximises Duan's likelihood, with standard errors
-    ``"mm"``                      11       Estimates the barrier too, as shareholders choose it
-    ``"particle"``                12       Maximises the likelihood of prices that have noise
-    ``"mcmc"``                    13       Samples the posterior, for prices that have noise
-    ``"smle"``                    14       Maximises the likelihood of noisy shares and bonds
-    ``"yield_curve"``             15       Fits one day's bond yields by least squares
-    ``"joint_mle"``               15       Fits shares and yields, with a non-default spread
-    ============================  =======  ====================================================
+    ============================  =======  ===========  =======================================
+    Method                        Chapter  Family       What it does
+    ============================  =======  ===========  =======================================
+    ``"proxy"``                   8        exact        Takes assets to be equity plus debt
+    ``"volatility_restriction"``  8        exact        Matches equity's value and volatility
+    ``"kmv"``                     9        exact        Iterates to a self-consistent sigma
+    ``"mle"``                     10       exact        Maximises Duan's likelihood
+    ``"mm"``                      11       exact        Estimates the barrier too
+    ``"particle"``                12       state_space  Maximum likelihood for noisy prices
+    ``"mcmc"``                    13       bayesian     The posterior, for noisy prices
+    ``"smle"``                    14       state_space  Maximum likelihood for shares and bonds
+    ``"yield_curve"``             15       bonds        Least squares on one day's bond yields
+    ``"joint_mle"``               15       bonds        Allows for a non-default spread
+    ============================  =======  ===========  =======================================
 
-    Each method's algorithm and options are under "The methods" on the book's page "The library".
-    They are also the help of its module, as in ``help("creditlib.estimators.exact.kmv")``. The
-    first five are in ``exact``, ``particle`` and ``smle`` in ``state_space``, ``mcmc`` in
-    ``bayesian``, and the last two in ``bonds``.
+    The ``exact`` family takes share prices to have no noise. Each method's algorithm and options
+    are under "The methods" on the book's page "The library". They are also the help of its module,
+    which is named by family and method, as in ``help("creditlib.estimators.bayesian.mcmc")``.
 
     A firm with prices has had no fatal jump, so under ``LelandJump`` every method measures the
     volatility between jumps, and adds the assumed jump variance to get ``sigma``.

@@ -26,6 +26,9 @@ import creditlib as cl
 pytestmark = pytest.mark.filterwarnings("ignore:volatility_restriction gives a sigma")
 
 GENERAL_METHODS = ["proxy", "volatility_restriction", "kmv", "mle"]
+WITH_STANDARD_ERRORS = ["mle", "mm"]
+# Those that give every return its full weight, and so with no debt give the sample volatility.
+UNWEIGHTED = ["proxy", "volatility_restriction", "kmv", "mle"]
 PAIRS = [*itertools.product(FITTED, GENERAL_METHODS), (cl.Forte, "mm")]
 
 every_method = pytest.mark.parametrize("method", GENERAL_METHODS)
@@ -53,7 +56,7 @@ def test_a_result_is_whole_and_consistent(model, method):
     assert type(result.model) is model
     assert result.model.sigma == result.params["sigma"]
     assert result.std_errors.index.equals(result.params.index)
-    assert result.std_errors.notna().all() == (method in ("mle", "mm"))
+    assert result.std_errors.notna().all() == (method in WITH_STANDARD_ERRORS)
     frame = result.to_frame(2, mu=0.05)
     assert frame.shape == (253, 7)
     assert np.isfinite(frame).all().all()
@@ -186,7 +189,7 @@ def test_debt_that_steps_up_at_a_filing_does_not_inflate_sigma(method):
     marked = cl.fit(cl.Firm(equity, filings, 0.04), method=method).params["sigma"]
     steady = [cl.fit(cl.Firm(equity, x, 0.04), method=method).params["sigma"] for x in (90, 70)]
     assert 0.99 * steady[0] < marked < steady[1]
-    if method != "volatility_restriction":
+    if method in UNWEIGHTED and method != "volatility_restriction":
         unmarked = cl.fit(cl.Firm(equity, filings, 0.04, breaks=()), method=method)
         assert unmarked.params["sigma"] > steady[1]
 
@@ -215,7 +218,8 @@ def test_with_no_debt_assets_are_equity(model, method):
     result = cl.fit(cl.Firm(equity, 0, 0.03), model, method, assume=assume)
     assert result.converged
     assert result.assets.to_numpy() == pytest.approx(equity)
-    assert result.params["sigma"] == pytest.approx(np.diff(np.log(equity)).std() * np.sqrt(252))
+    sample = np.diff(np.log(equity)).std() * np.sqrt(252)
+    assert result.params["sigma"] == pytest.approx(sample, 1e-6 if method in UNWEIGHTED else 0.1)
     assert (result.default_probability() == 0).all()
 
 

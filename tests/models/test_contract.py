@@ -128,7 +128,8 @@ def test_default_probability_and_bond_price_agree_with_simulation(model):
     rate = 0.04 + getattr(model, "liquidity_premium", 0)
     terms = {"periods": 100, "periods_per_year": 50, "paths": 60_000, "seed": 1}
     times, assets, touched = cl.simulate_assets(dataclasses.replace(model, **aging), 90, **terms)
-    short = (assets[:, -1] < 70) & bool(aging)
+    due = 70 if model.first_passage else model.barrier
+    short = (assets[:, -1] < due) & bool(aging)
     default_time = np.where(
         np.isfinite(touched), np.maximum(touched - times[1] / 2, 0), np.where(short, 2, np.inf)
     )

@@ -17,9 +17,9 @@ Options:
         mixed: R-hat below 1.01, and 400 effective draws in both the bulk and the tails. If they
         still have not, or have not at a number that you give, it has not converged.
     ``priors=None``
-        The priors are flat for sigma and for ``noise`` up to 0.5, and standard normal for ``mu``.
-        A dict of SciPy distributions replaces any of them, and ``"sima"`` replaces all with those
-        of Sima and Sima (2011).
+        Sigma's prior is flat. That of ``noise`` is flat up to 0.5. That of ``mu`` is standard
+        normal, or where ``mu`` is in money, that times mean equity. A dict of SciPy distributions
+        replaces any of them, and ``"sima"`` replaces all with those of Sima and Sima (2011).
     ``noise_form="equity"``
         For ``Leland``, ``"sima"`` puts the error in the log of equity plus riskless debt less the
         tax shield.

@@ -66,6 +66,7 @@ class Estimate:
         self.params = {name: float(value) for name, value in params.items()}
         self.estimated = [name for name in params if name not in (*problem.held, *assumed)]
         self.covariance, self.history, self.notes = covariance, list(history), list(notes)
+        assert covariance is None or len(covariance) == len(self.estimated), self.estimated
         self.model = problem.model(params) if model is None else model
         self.assets = np.asarray(self.assets_at(self.model, params) if assets is None else assets)
 

@@ -183,6 +183,7 @@ class Problem:
         return np.asarray(self.dynamics.book_assets(self.equity, self.debt))
 
     def checked_sigma(self, name: str, sigma: float) -> float:
+        """An option that is a value of `sigma`, held to this model's rules for it."""
         return checked_number(name, sigma, *self.traits.rules["sigma"])
 
     def model(self, values: Values | Mapping[str, Real]) -> Model:
@@ -202,6 +203,7 @@ class Problem:
         return math.hypot(vol, self._jump_vol(freed))
 
     def vol_of(self, sigma: float, freed: Values | None = None) -> float:
+        """The inverse of `sigma_of`."""
         return math.sqrt(sigma**2 - self._jump_vol(freed) ** 2)
 
     def _jump_vol(self, freed: Values | None) -> float:
@@ -219,6 +221,7 @@ class Problem:
         return (values[1:] - values[:-1])[self.has_return]
 
     def require_variation(self) -> None:
+        """Refuse prices that are too few, or too flat, to show a volatility."""
         if len(self.steps) < MIN_RETURNS:
             left_out = len(self.has_return) - len(self.steps)
             raise InputError(
@@ -233,6 +236,7 @@ class Problem:
             )
 
     def require_quotes(self) -> None:
+        """Refuse a bond whose noise is to be estimated from too few quotes."""
         for name, issue in self.observed.quoted_issues.items():
             if (count := len(issue.quoted)) < _FEWEST_QUOTES and noise_of(name) not in self.held:
                 raise InputError(

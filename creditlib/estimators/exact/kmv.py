@@ -2,7 +2,7 @@
 
 1. At a trial sigma, invert the model to turn every share price into assets.
 2. Measure the volatility of those assets' returns, and make it the next trial.
-3. Stop when the two agree. ``mu`` comes from the mean of the last returns.
+3. Stop when the two agree. ``mu`` comes from the mean return in that last round.
 
 It shortens its steps if they overshoot. There are no standard errors.
 

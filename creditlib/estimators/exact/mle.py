@@ -12,11 +12,12 @@ Standard errors come from the Hessian.
 
 Options:
     ``survivorship=True``
-        Whether to condition on the firm's survival, under a first-passage model.
+        Whether to condition on the firm's survival, under a first-passage model. That adds the log
+        probability of no touch between the dates, and subtracts that of surviving the sample.
     ``start=None``
         A number for sigma, or a dict by field. A freed field is searched over positive values, and
-        needs a positive start. ``barrier_ratio`` is tried from 0.4, 0.8, 1.3 and 2.5 if it has
-        none.
+        needs a positive start or default. ``barrier_ratio`` is tried from 0.4, 0.8, 1.3 and 2.5 if
+        it has no start.
 """
 
 import itertools

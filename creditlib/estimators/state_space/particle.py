@@ -13,7 +13,8 @@ The search is over sigma, ``mu``, ``noise`` and any freed field. It returns a ``
 Options:
     ``particles=None``
         Left out, it uses 400, and up to 6,400 if fresh draws move the log-likelihood by more than
-        0.25. If they still do, or do at a number that you give, it has not converged.
+        0.25. If they still do, or do at a number that you give, it has not converged. To save
+        memory it stops at 1,600 for over 625 dates, and at 400 for over 2,500.
     ``survivorship=True``, ``start=None``
         As in ``mle``, from whose estimate it starts.
     ``progress=True``

@@ -12,8 +12,9 @@ The search is over sigma, ``mu``, the noises and any freed field. It returns an 
 
 Options:
     ``draws=None``
-        Left out, it uses 200 importance draws, and up to 3,200 by the rule of ``particle``. With 0
-        it takes the Laplace approximation as it is.
+        Left out, it uses 200 importance draws, and up to 3,200 if fresh ones move the
+        log-likelihood by more than 0.25. If they still do, or do at a number that you give, it has
+        not converged. With 0 it takes the Laplace approximation as it is.
     ``survivorship=True``, ``start=None``
         As in ``mle``, from whose estimate it starts.
     ``progress=True``

@@ -20,8 +20,8 @@ _AREA_NODES = 48
 class CreditCurveHooks(AssetHooks):
     """As they stand, default is a touch of the barrier, or else ending below it.
 
-    Any other kind needs only `_default_probability` and `_default_claim`. Bonds, swaps and the
-    intensity follow from those two.
+    Any other kind needs `_default_probability` and `_default_claim`. Bonds follow from those two,
+    and so do swaps and the intensity if the model `_has_survival_curve`.
     """
 
     # The relative steps, in the horizon and in assets, over which slopes are measured.
@@ -98,7 +98,7 @@ class CreditCurveHooks(AssetHooks):
         return horizon * np.sum(2 * nodes * weights * claims, axis=0)
 
     def _default_claim(self, assets: Real, horizon: Real, discount: Real) -> Real:
-        """The present value of 1 paid at default, if that comes by `horizon`."""
+        """The Arrow-Debreu price of default by `horizon`: the present value of 1 paid at it."""
         dynamics = self._neutral
         if self.first_passage:
             distance = self._distance(assets)

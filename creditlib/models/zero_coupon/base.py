@@ -12,7 +12,10 @@ from creditlib.models.core.compiled import CompiledModel
 
 
 class Repayment(NamedTuple):
-    """The two risk-neutral probabilities sum to one; each is accurate where it is tiny."""
+    """The two risk-neutral probabilities sum to one; each is accurate where it is tiny.
+
+    `recovery_value` is the present value of what lenders get in default.
+    """
 
     paid_probability: Real
     default_probability: Real
