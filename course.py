@@ -123,6 +123,8 @@ def lab(options: list[str]) -> int:
 def test(options: list[str]) -> int:
     # The tests already use every core, and linear algebra on more threads only gets in their way.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    # They start Python over a hundred times, and each would compile the package again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     # A notebook's cells share a kernel, so each file stays on one worker. tests/ sets the order.
     workers = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadscope"]
     tools = [

@@ -21,6 +21,7 @@ from creditlib.teaching.exercises.checking import MARKS_FILE
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
 CHECK_CALL = re.compile(r"""check\(\s*["']([\w.]+)""")
 _NOT_REACHED = "not checked: the notebook has no check for it that runs"
+_NBVAL_ALONE = {"PYTEST_ADDOPTS": "", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
 SECONDS_A_CELL = 45
 
 
@@ -63,11 +64,10 @@ def mark(notebook: Path, chapter: str, seconds_a_cell: float = SECONDS_A_CELL) -
         arguments = [
             *("--nbval-lax", "--nbval-current-env", f"--nbval-cell-timeout={seconds_a_cell}"),
             *("-c", str(settings), "-p", "no:cacheprovider", "--noconftest", str(notebook)),
+            *("-p", "nbval.plugin", "--assert=plain"),
         ]
-        with (
-            mock.patch.dict(os.environ, {MARKS_FILE: str(verdicts), "PYTEST_ADDOPTS": ""}),
-            contextlib.redirect_stdout(io.StringIO()),
-        ):
+        variables = _NBVAL_ALONE | {MARKS_FILE: str(verdicts)}
+        with mock.patch.dict(os.environ, variables), contextlib.redirect_stdout(io.StringIO()):
             status = pytest.main(arguments, plugins=[_CellErrors(marks)])
         for line in verdicts.read_text(encoding="utf-8").splitlines():
             exercise_id, fault = json.loads(line)
