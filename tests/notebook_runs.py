@@ -1,6 +1,7 @@
 """Keeps the outputs of nbval's run of each notebook, so that the book's build can use them."""
 
 import nbformat
+import nbval.kernel
 import pytest
 
 # Each explorer works out every setting, as in a build, and makes its live widgets as well.
@@ -14,6 +15,8 @@ static = Explorer.to_html
 Explorer.to_html = lambda explorer: explorer.widget() and static(explorer)
 """
 _OUTPUTS = pytest.StashKey[list]()
+# nbval lays out every message for a debug log that is off, which takes long for an explorer.
+nbval.kernel.pformat = type
 
 
 def executed(config, notebook):

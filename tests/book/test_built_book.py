@@ -1,5 +1,6 @@
 """Builds the book once, and reads it in a browser as files, with no network."""
 
+import functools
 import importlib
 import inspect
 import shutil
@@ -45,25 +46,36 @@ def site(tmp_path_factory, pytestconfig):
     return copy / "_build" / "html" / "book"
 
 
-@pytest.fixture
-def visit(browser, site):
-    """Opens a page. Any error in its console, or request beyond the disk, fails the test."""
-    contexts, troubles = [], []
+@pytest.fixture(scope="module")
+def tabs(browser):
+    """A tab for each set of options, and their troubles. A page opens twice as fast in a used tab."""
+    troubles = []
 
-    def visit(name, **options):
-        contexts.append(browser.new_context(offline=True, **options))
-        page = contexts[-1].new_page()
+    @functools.cache
+    def tab(**options):
+        page = browser.new_page(offline=True, **options)
         page.on("console", lambda line: line.type == "error" and troubles.append(line.text))
         page.on("pageerror", lambda error: troubles.append(str(error)))
         page.on("request", lambda x: x.url.startswith("http") and troubles.append(x.url))
+        return page
+
+    return tab, troubles
+
+
+@pytest.fixture
+def visit(tabs, site):
+    """Opens a page. Any error in its console, or request beyond the disk, fails the test."""
+    tab, troubles = tabs
+    troubles.clear()
+
+    def visit(name, viewport=LAPTOP, **options):
+        (page := tab(**options)).set_viewport_size(viewport)
         page.goto((site / f"{name}.html").as_uri())
         if options.get("java_script_enabled", True):
             page.evaluate("async () => { await window.MathJax?.startup?.promise }")
         return page
 
     yield visit
-    for context in contexts:
-        context.close()
     assert troubles == []
 
 

@@ -153,8 +153,8 @@ def test_known_parameters_are_recovered(model, method):
     if model is cl.CreditGrades:
         payout = 0.04
     realised_mu = growth + (0.25**2 - jumps * loss**2) / 2 + payout - jumps * loss
-    plain = {"survivorship": False} if method == "mle" else {}
-    result = cl.fit(firm, model, method, assume=EVERY_MODEL[model], **plain)
+    if method == "mle":
+        result = cl.fit(firm, model, method, assume=EVERY_MODEL[model], survivorship=False)
     assert result.params["mu"] == pytest.approx(realised_mu, abs=0.01)
 
 
