@@ -48,7 +48,7 @@ def site(tmp_path_factory, pytestconfig):
 
 @pytest.fixture(scope="module")
 def tabs(browser):
-    """A tab for each set of options, and their troubles. A page opens twice as fast in a used tab."""
+    """A tab for each set of options, and their troubles. A used tab opens a page sooner."""
     troubles = []
 
     @functools.cache
