@@ -126,8 +126,7 @@ def test(options: list[str]) -> int:
     # They start Python over a hundred times, and each would compile the package again.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     # A notebook's cells share a kernel, so each file stays on one worker. tests/ sets the order.
-    # There is a worker to spare, because some tests only wait for a time-out or a download.
-    workers = [f"--numprocesses={min(os.cpu_count() or 1, 4) + 1}", "--dist=loadscope"]
+    workers = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadscope"]
     tools = [
         ["ruff", "check", "."],
         ["ruff", "format", "--check", "."],

@@ -1,3 +1,4 @@
+import gc
 import os
 
 import matplotlib
@@ -5,6 +6,8 @@ import notebook_runs
 import pytest
 from hypothesis import settings
 
+# Collecting garbage less often speeds up imports and numba's compiling.
+gc.set_threshold(50_000)
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=150, database=None)
 settings.load_profile("quick")
 

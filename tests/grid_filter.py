@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.fft import dst
-from scipy.stats import norm
 
 import creditlib as cl
 from creditlib import passage
@@ -19,6 +18,11 @@ class Exact(NamedTuple):
     filtered: np.ndarray
     smoothed: np.ndarray
     """Each has rows for the mean of the state and its standard deviation."""
+
+
+def _normal(x, mean, deviation):
+    """SciPy's density spends most of its time on checks."""
+    return np.exp(-0.5 * ((x - mean) / deviation) ** 2) / (deviation * np.sqrt(2 * np.pi))
 
 
 def linear_loglik(firm, sigma, mu, noise):
@@ -62,18 +66,18 @@ def grid_filter(firm, model, mu, noise, survivorship=True, points=301, bonds=(),
                 prior = prior / (1 - passage.probability(ratio, 1, years, drift=growth, sigma=1))
         else:
             step, before = times[date] - times[date - 1], grids[date - 1][:, None]
-            moves = norm.pdf(grid, before + drift * step, model.sigma * np.sqrt(step))
+            moves = _normal(grid, before + drift * step, model.sigma * np.sqrt(step))
             if conditioned:
                 was_above = before - to_state(model.barrier)
                 moves = moves * -np.expm1(-2 * was_above * above / (model.sigma**2 * step))
             steps[date] = moves * (grid[1] - grid[0])
             prior = filtered[-1] @ steps[date]
-        joint = prior * norm.pdf(np.log(prices[date]), log_equity, noise)
+        joint = prior * _normal(np.log(prices[date]), log_equity, noise)
         for bond, quotes, spread in bonds:
             if not np.isnan(quotes[date]):
                 left = dataclasses.replace(bond, maturity=bond.maturity - times[date] + times[0])
                 fair = np.log(model.bond_price(assets, left))
-                joint = joint * norm.pdf(np.log(quotes[date]), fair, spread)
+                joint = joint * _normal(np.log(quotes[date]), fair, spread)
         loglik += np.log(joint.sum())
         filtered.append(joint / joint.sum())
 

@@ -6,7 +6,8 @@ import pytest
 
 # Each explorer works out every setting, as in a build, and makes its live widgets as well.
 _BOTH_FORMS = """
-import os
+import gc, os
+gc.set_threshold(50_000)
 from creditlib.teaching import Explorer
 from creditlib.teaching.explorer.declaration import STATIC_SWITCH
 

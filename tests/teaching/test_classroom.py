@@ -49,7 +49,7 @@ def test_a_class_is_marked_and_each_accident_costs_only_its_own_marks(tmp_path):
     shutil.copy(WORKED / "06-asset-surplus.ipynb", folder / "f.ipynb")
     before = {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
-    assert main(["mark", str(folder), str(marks), "--seconds", "20"]) == 0
+    assert main(["mark", str(folder), str(marks), "--seconds", "12"]) == 0
     table = pd.read_csv(marks, index_col="student")
     surplus = table["out_of"]["f"]
     wanted = {"'=c-tidies": 6, "a-hangs": 6, "b-crashes": 2, "d-damaged": 0, "e-empty": 0}

@@ -7,6 +7,7 @@ import pytest
 
 import creditlib as cl
 from creditlib._support.resources import bundled
+from creditlib.teaching.exercises.__main__ import main
 from creditlib.teaching.exercises.blanks import write_blanks
 from creditlib.teaching.exercises.chapters import CHAPTERS
 from creditlib.teaching.exercises.checking import MARKS_FILE
@@ -34,6 +35,12 @@ def python(*arguments):
 
 def mark(folder, *chapter):
     return python("-m", "creditlib.teaching.exercises", "mark", folder, *chapter)
+
+
+def mark_here(monkeypatch, folder, chapter):
+    """For the cases that start no kernel."""
+    monkeypatch.setattr(sys, "argv", ["exercises", "mark", str(folder), chapter])
+    return main()
 
 
 def test_blanks_hold_no_solution(folder):
@@ -113,11 +120,10 @@ def test_full_marks_exit_with_zero(folder):
     assert (result.returncode, result.stdout.split()[-1]) == (0, "6/6")
 
 
-@pytest.mark.slow
-def test_a_damaged_notebook_is_reported_and_left_alone(folder):
+def test_a_damaged_notebook_is_reported_and_left_alone(folder, monkeypatch, capsys):
     (folder / "09-kmv.ipynb").write_text("{")
-    result = mark(folder, "9")
-    assert "cannot be read as a notebook" in result.stdout
+    assert mark_here(monkeypatch, folder, "9") == 1
+    assert "cannot be read as a notebook" in capsys.readouterr().out
     assert (folder / "09-kmv.ipynb").read_text() == "{"
 
 
@@ -126,8 +132,7 @@ def test_a_chapter_by_any_of_its_names(words):
     assert find_chapter(words) == "09-kmv"
 
 
-@pytest.mark.slow
-def test_an_unknown_chapter_lists_the_known_ones(folder):
+def test_an_unknown_chapter_lists_the_known_ones(folder, monkeypatch):
     with pytest.raises(cl.InputError, match="01-merton, 02-first-passage"):
         find_chapter("99")
-    assert mark(folder, "99").returncode == 2
+    assert mark_here(monkeypatch, folder, "99") == 2
