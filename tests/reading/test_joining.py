@@ -22,8 +22,10 @@ def test_the_bundled_files_give_the_bundled_firm(default_point):
     options = {"rate": 0.01, "default_point": default_point}
     read = cl.read_firm(files[0], accounts=files[1], **options)
     loaded = cl.datasets.load_firm("amd", **options)
-    pd.testing.assert_frame_equal(read.to_frame(), loaded.to_frame()[["equity", "debt", "rate"]])
-    assert read.breaks.equals(loaded.breaks)
+    # pandas 2 parses dates to nanoseconds, and the reader keeps microseconds.
+    wanted = loaded.to_frame()[["equity", "debt", "rate"]]
+    pd.testing.assert_frame_equal(read.to_frame(), wanted.set_axis(wanted.index.as_unit("us")))
+    assert list(read.breaks) == list(loaded.breaks)
     assert cl.read_firm(files[0], accounts=files[1], **options, breaks=False).breaks.empty
 
 
