@@ -98,3 +98,11 @@ def test_few_lines_reach_into_another_object_and_each_says_why():
     reasons = re.findall(r"noqa: SLF001(.*)", "".join(SOURCES.values()))
     assert len(reasons) <= 25
     assert all(re.fullmatch(r" - \w.{10,}", reason) for reason in reasons)
+
+
+def test_every_source_file_that_the_manual_names_is_there():
+    pages = [ROOT / "README.md", *ROOT.glob("book/reference/*.*")]
+    text = "".join(page.read_text(encoding="utf-8") for page in pages)
+    named = set(re.findall(r"\b(?:tests|creditlib)/[\w/]+\.py", text))
+    assert len(named) > 5
+    assert [name for name in named if not (ROOT / name).exists()] == []
