@@ -15,6 +15,7 @@ from creditlib.estimators.core.estimate import Mu, checked_mu
 from creditlib.estimators.core.problem import MIN_RETURNS
 from creditlib.estimators.fit import check_options, model_class
 from creditlib.estimators.methods import METHODS
+from creditlib.estimators.panel_batches import can_batch, table_of
 from creditlib.estimators.panel_rows import RISKS, Job
 from creditlib.firm.long_table import PERIODS, BondsByFirm, LongTable, Step
 from creditlib.firm.windows import Windows
@@ -120,7 +121,7 @@ def fit_panel(
 
     table = LongTable(frame, bonds)
     windows, headings = table.windows(size, stride if dates is None else table.trading_days(dates))
-    tasks = (partial(job.run, windows[part]) for part in _parts(windows, job.batches))
+    tasks = (partial(table_of, job, windows[part]) for part in _parts(windows, can_batch(job)))
     tables = []
     with progress_bar("Panel", "windows", shown=progress) as bar:
         bar.total = len(windows)

@@ -51,12 +51,11 @@ def days_of_change(values: Array, windows: Segments | None = None) -> NDArray[np
 def is_unremarkable(
     columns: Mapping[str, Array], has_return: NDArray[np.bool_], accounts: Iterable[str]
 ) -> NDArray[np.bool_]:
-    """For each row. A firm with only such rows is neither refused nor warned of."""
+    """For each row. A firm with only such rows is accepted, and only its units may be doubted."""
     equity, debt, rate = columns["equity"], columns["debt"], columns["rate"]
-    low, high = _PLAUSIBLE_EQUITY_TO_DEBT
     with np.errstate(all="ignore"):
-        is_usual = (debt == 0) | ((equity / debt >= low) & (equity / debt < high))
-        is_usual &= (equity > 0) & (equity < np.inf) & (abs(rate) <= _PLAUSIBLE_RATE)
+        is_usual = (equity > 0) & (equity < np.inf) & (debt >= 0) & (debt < np.inf)
+        is_usual &= abs(rate) <= _PLAUSIBLE_RATE
         is_usual[1:] &= ~_is_unmarked_filing(debt, has_return)
     for name in columns.keys() & accounts:
         is_usual &= ~(columns[name] < 0) & (columns[name] != np.inf)
@@ -67,14 +66,26 @@ def _is_unmarked_filing(debt: Array, has_return: NDArray[np.bool_]) -> NDArray[n
     return has_return & (np.abs(np.diff(debt)) > _SUDDEN_CHANGE * debt[:-1])
 
 
-def warn_of_units(equity: Array, debt: Array, rate: Array) -> None:
-    indebted = debt > 0
+def doubts_of_units(equity: Array, debt: Array, windows: Segments) -> dict[int, str]:
+    """A warning for each window that draws one."""
     low, high = _PLAUSIBLE_EQUITY_TO_DEBT
-    if indebted.any() and not low <= (ratio := np.median(equity[indebted] / debt[indebted])) < high:
-        warn(
-            f"equity is typically {ratio:.2g} times debt, an implausible ratio. equity must be the "
-            "market value of all shares, not the price of one, and in the same unit as debt."
-        )
+    is_odd = (debt > 0) & ((equity < low * debt) | (equity >= high * debt))
+    doubts = {}
+    for at in np.flatnonzero(windows.reduce(np.logical_or, is_odd)).tolist():
+        rows = windows.entries([at])
+        rows = rows[debt[rows] > 0]
+        if not low <= (ratio := np.median(equity[rows] / debt[rows])) < high:
+            doubts[at] = (
+                f"equity is typically {ratio:.2g} times debt, an implausible ratio. equity must be "
+                "the market value of all shares, not the price of one, and in the same unit as "
+                "debt."
+            )
+    return doubts
+
+
+def warn_of_units(equity: Array, debt: Array, rate: Array) -> None:
+    for doubt in doubts_of_units(equity, debt, Segments(np.array([len(equity)]))).values():
+        warn(doubt)
     warn_of_high_rates(rate)
 
 

@@ -50,7 +50,7 @@ class Windows:
         owners = self.owners[which]
         return Windows(self.dates[rows], columns, owners, starts - first, stops - first, self.size)
 
-    def notes(self, at: int) -> list[str]:
+    def _notes(self, at: int) -> list[str]:
         notes = self.columns.get("notes", ())[self.starts[at] : self.stops[at]]
         return [
             x for each in dict.fromkeys(notes) if isinstance(each, str) for x in each.splitlines()
@@ -63,7 +63,7 @@ class Windows:
         given = {name: column[rows] for name, column in self.columns.items() if name != "notes"}
         if (prices := np.count_nonzero(is_priced(given["equity"]))) < self.size:
             raise InputError(f"There are {prices} prices, and a window needs {self.size}.")
-        for note in self.notes(at):
+        for note in self._notes(at):
             warn(note)
         marks = given.pop("breaks", None)
         figures: dict[str, Any] = {
@@ -76,18 +76,17 @@ class Windows:
         bonds = None if owner.bonds is None else within(owner.bonds, equity.index[equity > 0])
         return Firm(equity, **figures, breaks=marks, bonds=bonds, name=str(owner.name))
 
-    def as_batch(self) -> tuple[NDArray[np.intp], Firm | None]:
-        """The windows of which `as_firm` would have nothing to say, and their positions."""
+    def as_batch(self) -> tuple[dict[int, list[str]], Firm | None]:
+        """The plain windows. Each one's position comes with the warnings of its `as_firm`."""
         figures = {x: column for x, column in self.columns.items() if x not in ("breaks", "notes")}
         marks, counts = self.columns.get("breaks"), self.stops - self.starts
         is_plain = [not x.fault and x.bonds is None for x in self.owners]
         chosen = np.flatnonzero(is_plain & (counts >= max(self.size, 2)))
         is_numeric = all(x.dtype == float for x in figures.values())
         is_numeric &= marks is None or marks.dtype == bool
-        if not (len(chosen) and is_numeric) or ("short_debt" in figures) != (
-            "long_debt" in figures
-        ):
-            return chosen[:0], None
+        is_paired = ("short_debt" in figures) == ("long_debt" in figures)
+        if not (len(chosen) and is_numeric and is_paired):
+            return {}, None
 
         windows, rows = Segments(counts[chosen]), ranges(self.starts[chosen], counts[chosen])
         dates, columns = self.dates[rows], {name: x[rows] for name, x in figures.items()}
@@ -101,13 +100,17 @@ class Windows:
         is_usual[1:] &= ~is_repeated
         kept = np.flatnonzero(windows.reduce(np.logical_and, is_usual))
         if not len(kept):
-            return kept, None
+            return {}, None
         if len(kept) < len(chosen):
             rows, windows = windows.entries(kept), Segments(windows.counts[kept])
             dates, breaks = dates[rows], breaks[rows]
             columns = {name: column[rows] for name, column in columns.items()}
         columns |= {"times": years_of_windows(dates, windows), "spell": breaks.cumsum(dtype=float)}
-        return chosen[kept], batch_of(pd.DatetimeIndex(dates), columns, windows.counts)
+        warnings = {at: self._notes(at) for at in chosen[kept].tolist()}
+        doubts = screening.doubts_of_units(columns["equity"], columns["debt"], windows)
+        for at, doubt in doubts.items():
+            warnings[int(chosen[kept[at]])].append(doubt)
+        return warnings, batch_of(pd.DatetimeIndex(dates), columns, windows.counts)
 
     @cached_property
     def _index(self) -> pd.DatetimeIndex:

@@ -8,7 +8,7 @@ import pytest
 from own_models import EVERY_MODEL, FITTED_WITH_DEBT, NUMERICAL, PlainMerton
 
 import creditlib as cl
-from creditlib.estimators import panel_rows
+from creditlib.estimators import panel_batches, panel_rows
 
 DAYS = pd.bdate_range("2020-01-01", periods=130)
 WINDOWS = {"window": 70, "step": 30}
@@ -41,7 +41,7 @@ def both(monkeypatch):
         monkeypatch.setattr(panel_rows, "fit", lambda *x, **y: alone.append(1) or cl.fit(*x, **y))
         table, count = cl.fit_panel(frame, *words, **options), len(alone)
         with monkeypatch.context() as patch:
-            patch.setattr(panel_rows.Job, "batches", False)
+            patch.setattr(panel_batches, "can_batch", lambda job: False)
             pd.testing.assert_frame_equal(table, cl.fit_panel(frame, *words, **options), rtol=1e-6)
         return table, count
 
@@ -147,3 +147,11 @@ def test_a_models_refusal_of_one_window_leaves_the_others_in_their_batch(both):
     table, alone = both(frame, Fussy, "kmv", **WINDOWS)
     assert (table["status"] != "ok").tolist() == (table["firm"] == "refused").tolist()
     assert alone == 3 + 2
+
+
+def test_a_doubt_about_units_is_passed_on_from_the_batch(both):
+    rich = firm("rich", 4).eval("equity = equity * 1e5").assign(notes="From the reader.")
+    table, alone = both(pd.concat([SOUND, rich]), "merton", "kmv", **WINDOWS)
+    doubted = table["warnings"].str.match("From the reader. equity is typically .* times debt")
+    assert doubted.equals(table["firm"] == "rich")
+    assert alone == 0
