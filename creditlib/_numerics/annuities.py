@@ -48,10 +48,8 @@ def perpetual(distance: Real, exponent: Real, steepness: Real) -> tuple[Real, Re
 def binary(distance: Real, drift: Real, vol: Real, rate: Real, horizon: Real) -> tuple[Real, Real]:
     """1 paid at `horizon` if there is no default, and its slope."""
     discount = np.exp(-rate * horizon)
-    return (
-        discount * np.exp(brownian.log_survival(distance, distance, drift, vol, horizon)),
-        discount * brownian.survival_slope(distance, distance, drift, vol, horizon),
-    )
+    survival, slope = brownian.survival_and_slope(distance, distance, drift, vol, horizon)
+    return discount * survival, discount * slope
 
 
 @formula

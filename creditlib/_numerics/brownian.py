@@ -76,12 +76,16 @@ def log_survival(distance: Real, margin: Real, drift: Real, vol: Real, horizon: 
 
 
 @formula
-def survival_slope(distance: Real, margin: Real, drift: Real, vol: Real, horizon: Real) -> Real:
-    """The derivative of the survival probability with respect to the starting point."""
-    density = normal_density(score(margin, drift, vol, horizon)) / (vol * np.sqrt(horizon))
+def survival_and_slope(
+    distance: Real, margin: Real, drift: Real, vol: Real, horizon: Real
+) -> tuple[Real, Real]:
+    """The survival probability, and its derivative with respect to the starting point."""
+    above = score(margin, drift, vol, horizon)
+    density = normal_density(above) / (vol * np.sqrt(horizon))
     mirrored = np.exp(-2 * distance * (distance - margin) / (vol**2 * horizon))
     rebounds = np.exp(_log_rebound(distance, margin, drift, vol, horizon))
-    return density * (1 + where(distance < np.inf, mirrored, 0.0)) + 2 * drift / vol**2 * rebounds
+    slope = density * (1 + where(distance < np.inf, mirrored, 0.0)) + 2 * drift / vol**2 * rebounds
+    return where(distance > 0, np.maximum(ndtr(above) - rebounds, 0.0), 0.0), slope
 
 
 @formula
@@ -99,14 +103,9 @@ def call_and_delta(
     `assets_today` and `strike_today` are the present values of the two things that change hands.
     Using the assets as numeraire adds their variance to the drift.
     """
-    tilted = drift + vol**2
-    receives = np.exp(log_survival(distance, margin, tilted, vol, horizon))
-    pays = np.exp(log_survival(distance, margin, drift, vol, horizon))
-    delta = (
-        receives
-        + survival_slope(distance, margin, tilted, vol, horizon)
-        - survival_slope(distance, margin, drift, vol, horizon) * strike_today / assets_today
-    )
+    receives, receives_slope = survival_and_slope(distance, margin, drift + vol**2, vol, horizon)
+    pays, pays_slope = survival_and_slope(distance, margin, drift, vol, horizon)
+    delta = receives + receives_slope - pays_slope * strike_today / assets_today
     value = np.maximum(assets_today * receives - strike_today * pays, 0.0)
     return value, where(distance > 0, delta, 0.0)
 

@@ -34,7 +34,7 @@ def count_cdf(probability: Array, firms: Array, correlation: float, most: int) -
 
 def _independent_cdf(probability: Real, firms: Array, most: int) -> Array:
     """Convolves the groups' binomial distributions in pairs, until one is left."""
-    from scipy.signal import fftconvolve
+    from scipy import fft
     from scipy.stats import binom
 
     counts = np.arange(min(firms.max(), most) + 1)
@@ -44,5 +44,7 @@ def _independent_cdf(probability: Real, firms: Array, most: int) -> Array:
     while len(masses) > 1:
         if len(masses) % 2:
             masses = np.vstack([masses, np.eye(1, masses.shape[1])])
-        masses = fftconvolve(masses[::2], masses[1::2], axes=1)[:, : most + 1]
+        size = fft.next_fast_len(length := 2 * masses.shape[1] - 1, real=True)
+        spectra = fft.rfft(masses, size)
+        masses = fft.irfft(spectra[::2] * spectra[1::2], size)[:, : min(length, most + 1)]
     return np.clip(np.pad(masses[0], (0, most + 1 - masses.shape[1])).cumsum(), 0, 1)

@@ -21,7 +21,7 @@ Found = TypeVar("Found")
 Search: TypeAlias = Generator[float, Any, Found]
 
 # Assets are extrapolated in sigma only this many times as far as its last move.
-_REACH = 2.0
+_REACH = 2.5
 
 
 class Trial(NamedTuple):

@@ -18,9 +18,9 @@ from creditlib.estimators.core.returns import Returns
 from creditlib.estimators.core.sandwich import Stream
 from creditlib.models.core.model import Model
 
-_NEWTON_STEPS = 8
+_NEWTON_STEPS = 16
 _SPAN = 1e-3
-_AROUND = _SPAN * np.array([[-1], [0], [1]])
+_AROUND = np.array([[-1], [0], [1]])
 _SETTLED = 1e-5
 
 
@@ -173,11 +173,12 @@ def _survivors_shift(survival: Survival, centre: Real, error: Real) -> Any:
     centre, error = np.atleast_1d(centre, error)
     z, is_settled = np.zeros(len(centre)), np.zeros(len(centre), dtype=bool)
     for _ in range(_NEWTON_STEPS):
-        below, here, above = survival.log_probability(centre + error * (z + _AROUND))
-        slope = z + (above - below) / (2 * _SPAN)
-        step = np.where(is_settled, 0, slope / (1 + (above - 2 * here + below) / _SPAN**2))
+        span = _SPAN * (scale := np.maximum(1, -z))  # The further out it is, the flatter.
+        below, here, above = survival.log_probability(centre + error * (z + span * _AROUND))
+        slope = z + (above - below) / (2 * span)
+        step = np.where(is_settled, 0, slope / (1 + (above - 2 * here + below) / span**2))
         z -= step
-        if (is_settled := abs(step) < _SETTLED).all():
+        if (is_settled := abs(step) < _SETTLED * scale).all():
             break
     # For a firm that barely survived, the maximum is so flat that rounding defeats Newton.
     for at in np.flatnonzero(~is_settled).tolist():

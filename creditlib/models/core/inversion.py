@@ -20,7 +20,6 @@ Kernel = Callable[..., tuple[Real, Real]]
 _TRUSTED_STEPS = 10
 _MAX_STEPS = 300
 _SECOND_PASS = 150
-_BLOCK = 128
 
 
 @formula
@@ -85,16 +84,16 @@ def _compiled_loop(kernel: Kernel, width: int) -> Callable[[Array], Array]:
     from numba.np.unsafe import ndarray
 
     def loop(table: Array) -> Array:
-        assets = np.full(len(table), np.nan)
-        for row in range(len(table)):
-            values = ndarray.to_fixed_tuple(table[row], width)
+        assets = np.full(table.shape[1], np.nan)
+        for at in range(len(assets)):
+            values = ndarray.to_fixed_tuple(table[:, at], width)
             target, floor, guess = values[:3]
             gap, low, high = guess - floor, 0.0, np.inf
             for count in range(_MAX_STEPS):
                 value, delta = kernel(floor + gap, *values[3:])
                 gap, low, high, done = _step(gap, low, high, floor, value, delta, target, count)
                 if done:
-                    assets[row] = floor + gap
+                    assets[at] = floor + gap
                     break
         return assets
 
@@ -107,8 +106,8 @@ def invert_compiled(
     if not can_compile():
         return invert_with_numpy(lambda assets: kernel(assets, *arguments), equity, floor, guess)
     columns = (equity, floor, guess, *arguments)
-    table = np.empty((*equity.shape, len(columns)))
+    table = np.empty((len(columns), *equity.shape))
     for position, column in enumerate(columns):
-        table[..., position] = column
+        table[position] = column
     loop = _compiled_loop(kernel, len(columns))
-    return loop(table.reshape(-1, len(columns))).reshape(equity.shape)
+    return loop(table.reshape(len(columns), -1)).reshape(equity.shape)

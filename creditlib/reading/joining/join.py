@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from creditlib._support.checks import Array
+from creditlib._support.checks import Array, Real
 from creditlib.errors import InputError
 from creditlib.firm.alignment import Index, Series, align, place
 from creditlib.firm.screening import OLD_RATE, days_of_change
@@ -65,8 +65,8 @@ def join(
     index = prices.index
     if market != "equity":
         basis = on_one_basis(figures[market], figures[size], prices, series[size], others, hints)
-        prices, series[size] = basis.prices * (figures[market].scale or 1), basis.shares
-        traded = prices * basis.later
+        prices, series[size] = _times(basis.prices, figures[market].scale or 1), basis.shares
+        traded = _times(prices, basis.later)
         notices += [Notice(_ADJUSTED)] if market == "adjusted" else basis.notices
     unit, factors = _factors(figures, [*weights, size], list(flows), hints)
     # Other liabilities are known to be in the debt's unit only if they are stated alike.
@@ -104,6 +104,11 @@ def join(
         *equity.cross_checks(market, values, traded, unit, figures, others),
     ]
     return Rows(days, table), notices
+
+
+def _times(prices: Series, factor: Real) -> Series:
+    """It is mostly 1, and pandas's arithmetic is slow when each of many firms pays for it."""
+    return prices * factor if np.count_nonzero(factor != 1) else prices
 
 
 def _is_dated(values: Any) -> bool:
