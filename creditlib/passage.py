@@ -25,6 +25,7 @@ from creditlib._support.checks import (
     VOLATILITY,
     Real,
     checked,
+    checked_drift,
     checked_horizon,
     common_shape,
     numeric,
@@ -43,7 +44,7 @@ def _motion(
     distance = brownian.log_ratio(
         checked("assets", assets, *POSITIVE), checked("barrier", barrier, *NON_NEGATIVE)
     )
-    return distance, brownian.log_drift(checked("drift", drift, FINITE), vol), vol
+    return distance, brownian.log_drift(checked_drift("drift", drift), vol), vol
 
 
 @numeric

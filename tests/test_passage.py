@@ -155,7 +155,7 @@ def test_edges():
 @given(
     barrier=st.floats(0, 150),
     horizon=st.floats(0, 100),
-    drift=st.floats(-2, 2),
+    drift=st.floats(-2, 2, exclude_min=True, exclude_max=True),
     sigma=st.floats(1e-4, 5),
     rate=st.floats(0, 0.5),
 )
@@ -183,3 +183,8 @@ def test_bad_input_names_its_cause(change, message):
     terms = {"assets": 100, "barrier": 70, "horizon": 1, "drift": 0.02, "sigma": 0.3}
     with pytest.raises(cl.InputError, match=message):
         passage.probability(**terms | change)
+
+
+def test_a_drift_in_per_cent_draws_a_warning():
+    with pytest.warns(cl.InputWarning, match="drift means a move of 500%"):
+        passage.probability(100, 70, 5, drift=5, sigma=0.3)

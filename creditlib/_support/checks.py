@@ -16,6 +16,7 @@ Arguments = ParamSpec("Arguments")
 MAX_VOLATILITY = 10.0
 # Formulas divide by the root of the horizon, and have the right limit as it shrinks.
 INSTANT = 1e-200
+_IMPLAUSIBLE_DRIFT = 2.0
 
 
 class Rule(NamedTuple):
@@ -38,6 +39,8 @@ NOISE = (
     Rule(lambda x: x < 1, "it looks like per cent. Give a decimal, such as 0.02 for 2%"),
 )
 FRACTION = (Rule(lambda x: (x >= 0) & (x <= 1), "it must be from 0 to 1, such as 0.4 for 40%"),)
+INSIDE = Rule(lambda x: (x > 0) & (x < 1), "it must be above 0 and below 1, such as 0.2 for 20%")
+SOME_LOSS = Rule(lambda x: x < 1, "nothing can then be lost")
 CORRELATION = (Rule(lambda x: abs(x) <= 1, "it must be from -1 to 1, such as 0.3 for 30%"),)
 
 
@@ -88,6 +91,21 @@ def checked_count(name: str, value: Any) -> int:
     return int(checked_number(name, value, *POSITIVE, whole))
 
 
+def checked_workers(n_jobs: Any) -> int:
+    return -1 if n_jobs == -1 else checked_count("n_jobs", n_jobs)
+
+
+def checked_drift(name: str, value: Any) -> Real:
+    """A large one is not refused, because an estimate from a short sample can be that wild."""
+    drift = checked(name, value, FINITE)
+    if (largest := np.max(np.abs(drift), initial=0)) >= _IMPLAUSIBLE_DRIFT:
+        warn(
+            f"{name} means a move of {largest:.0%} a year. If it is in per cent, give a decimal, "
+            "such as 0.08 for 8%."
+        )
+    return drift
+
+
 def checked_horizon(horizon: Any, *rules: Rule) -> Real:
     return np.maximum(checked("horizon", horizon, ZERO_OR_MORE, *rules), INSTANT)
 
@@ -107,9 +125,16 @@ def common_shape(**values: Any) -> tuple[int, ...]:
         raise InputError(f"These shapes do not broadcast together: {listed}.") from None
 
 
-def labels_of(values: Iterable[Any], labels: Any = None) -> Any:
-    """The index of any Series here. Formulas pair by position, so these must be in one order."""
-    for index in (x.index for x in values if hasattr(x, "iloc") and x.ndim == 1):
+def labels_of(values: Iterable[Any]) -> Any:
+    """The index of any Series here, or among the fields of a model or bond here.
+
+    Formulas pair by position, so these must be in one order.
+    """
+    labels = None
+    for value in values:
+        is_series = hasattr(value, "iloc") and value.ndim == 1
+        if (index := value.index if is_series else getattr(value, "_labels", None)) is None:
+            continue
         if labels is None:
             labels = index
         elif len(index) == len(labels) > 1 and not index.equals(labels):
@@ -136,7 +161,7 @@ def numeric(function: Callable[Arguments, Real]) -> Callable[Arguments, Real]:
 
     @functools.wraps(function)
     def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Real:
-        labels_of((*args, *kwargs.values()), getattr(args[0], "_labels", None) if args else None)
+        labels_of((*args, *kwargs.values()))
         with np.errstate(all="ignore"):
             result = np.asarray(function(*args, **kwargs), dtype=float)
         if np.count_nonzero(np.isnan(result)):

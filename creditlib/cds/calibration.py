@@ -12,6 +12,7 @@ from creditlib._support.checks import POSITIVE, Array, checked_number
 from creditlib.cds.quotes import checked_quotes, in_bp
 from creditlib.errors import InputError, collected_warnings, warn
 from creditlib.firm.screening import warn_of_units
+from creditlib.models.core.fields import field_values
 from creditlib.models.core.model import Model, require_model
 
 _BASIS_POINT = 1e-4
@@ -86,8 +87,7 @@ def calibrate_cds(
         gaps = np.arcsinh(found / _BASIS_POINT) - np.arcsinh(quotes / _BASIS_POINT)
         return np.minimum(gaps, _REFUSED)
 
-    if priced(start).spreads.shape != quotes.shape:
-        raise InputError("model must be one firm, whose fields are numbers and not arrays.")
+    priced(start)  # A refusal here is the user's to see.
     with collected_warnings():
         # A spread is flat at zero over a wide range, where a search could not start.
         trials = [start] + [
@@ -129,6 +129,8 @@ def _start(
 ) -> Array:
     if (assets is None) == (equity is None):
         raise InputError("Give either assets or equity.")
+    if any(map(np.ndim, field_values(model).values())):
+        raise InputError("model must be one firm, whose fields are numbers and not arrays.")
     known = {x.name: getattr(model, x.name) for x in dataclasses.fields(model) if x.init}
     if assets is None:
         checked_number("equity", equity, *POSITIVE)

@@ -5,27 +5,27 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import exprel
 
 from creditlib._support.checks import (
     FRACTION,
     NON_NEGATIVE,
     POSITIVE,
     RATE,
+    SOME_LOSS,
     Array,
     Real,
-    Rule,
     checked,
     checked_count,
     checked_number,
+    common_shape,
     numeric,
 )
 from creditlib.cds.quotes import IN_YEARS, by_maturity, checked_quotes, in_bp
 from creditlib.errors import InputError
-from creditlib.models.core.bond import Bond, schedule
+from creditlib.models.core.bond import Bond, require_bond, schedule
 from creditlib.models.core.model import TermStructure
+from creditlib.models.numerics.vasicek import faded
 
-_SOME_LOSS = Rule(lambda x: x < 1, "nothing can then be lost")
 _HIGHEST_HAZARD = 1e4
 
 
@@ -61,7 +61,7 @@ class HazardCurve:
     ) -> None:
         self.maturities, self.hazard_rates = by_maturity(maturities, "hazard_rates", hazard_rates)
         self.rate = rate if isinstance(rate, TermStructure) else checked_number("rate", rate, *RATE)
-        self.recovery = checked_number("recovery", recovery, *FRACTION, _SOME_LOSS)
+        self.recovery = checked_number("recovery", recovery, *FRACTION, SOME_LOSS)
         self.frequency = checked_count("frequency", frequency)
 
     @classmethod
@@ -129,6 +129,7 @@ class HazardCurve:
     @numeric
     def upfront(self, maturity: ArrayLike, coupon: ArrayLike) -> Real:
         """What the buyer pays today, per unit of notional, at this running ``coupon``."""
+        common_shape(maturity=maturity, coupon=coupon)
         claim, annuity = self._legs(maturity)
         return (1 - self.recovery) * claim - checked("coupon", coupon, *FRACTION) * annuity
 
@@ -138,10 +139,10 @@ class HazardCurve:
 
         That is 0.5 unless the ``Bond`` says otherwise. To measure a basis, give it the curve's.
         """
-        if not isinstance(bond, Bond):
-            raise InputError("bond must be a Bond, such as Bond(coupon_rate=0.05, maturity=5).")
+        require_bond(bond)
         if bond.risk_free_yield is not None:
-            flat = HazardCurve(self.maturities, self.hazard_rates, bond.risk_free_yield)  # type: ignore[arg-type]
+            rate = checked_number("risk_free_yield", bond.risk_free_yield)
+            flat = HazardCurve(self.maturities, self.hazard_rates, rate)
             return flat.bond_price(replace(bond, risk_free_yield=None))
         recovered = bond.recovery * self._legs(bond.maturity)[0]
         dates, amounts = schedule(bond, np.ndim(recovered))
@@ -177,11 +178,8 @@ class HazardCurve:
         decay = np.diff(exponents)
         density = np.exp(-exponents[:-1]) * self.default_intensity(starts + steps / 2) * steps
         # The means of exp(-decay u) and of u times it, for u between 0 and 1.
-        level = exprel(-decay)
-        small = abs(decay) < 1e-5
-        slope = np.where(
-            small, 0.5 - decay / 3, (level - np.exp(-decay)) / np.where(small, 1, decay)
-        )
+        level = faded(1, decay)
+        slope = level - faded(2, decay)
         accrued = (starts - due[np.searchsorted(due, starts, "right") - 1]) * level + steps * slope
         premiums = np.diff(due) @ np.exp(-self._exponent(due[1:]))
         return density @ level, premiums + density @ accrued

@@ -8,14 +8,13 @@ from creditlib._numerics import bivariate
 from creditlib._support.checks import (
     CORRELATION,
     FRACTION,
+    INSIDE,
     Real,
-    Rule,
     checked,
     common_shape,
     numeric,
 )
 
-INSIDE = Rule(lambda x: (x > 0) & (x < 1), "it must be above 0 and below 1, such as 0.2 for 20%")
 LEVEL = INSIDE._replace(otherwise="it must be above 0 and below 1, such as 0.999 for 99.9%")
 
 

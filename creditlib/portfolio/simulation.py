@@ -96,11 +96,12 @@ def simulate_losses(
         "correlation": correlation,
     }
     columns, labels = lined_up(given)
+    if len(shape := common_shape(**columns) or (1,)) != 1 or not shape[0]:
+        raise InputError(f"Give one value for each loan, and not an array of shape {shape}.")
+    labels = labels if labels is not None and len(labels) == shape[0] else None
     for name, column in columns.items():
         place = None if labels is None else lambda row: f" for {labels[row]!r}"
         checked(name, column, *(NON_NEGATIVE if name == "exposure" else FRACTION), place=place)
-    if len(shape := common_shape(**columns) or (1,)) != 1 or not shape[0]:
-        raise InputError(f"Give one value for each loan, and not an array of shape {shape}.")
     p, owed, lost, rho = (np.broadcast_to(x, shape) for x in columns.values())
     if (count := checked_count("scenarios", scenarios)) < 2 or not owed.any():
         raise InputError("There must be two scenarios or more, and some exposure.")

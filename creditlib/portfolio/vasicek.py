@@ -10,6 +10,8 @@ from creditlib._numerics.one_factor import conditional_pd
 from creditlib._support.checks import (
     FINITE,
     FRACTION,
+    INSIDE,
+    SOME_LOSS,
     Real,
     Rule,
     checked,
@@ -17,7 +19,7 @@ from creditlib._support.checks import (
     labels_of,
     numeric,
 )
-from creditlib.portfolio.pairs import INSIDE, LEVEL, joint_default
+from creditlib.portfolio.pairs import LEVEL, joint_default
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +50,9 @@ class VasicekLoss:
     recovery: Real = 0.0
 
     def __post_init__(self) -> None:
-        some_loss = Rule(lambda x: x < 1, "nothing can then be lost")
         object.__setattr__(self, "_labels", labels_of(self._fields().values()))
         for name, value in self._fields().items():
-            rules = (*FRACTION, some_loss) if name == "recovery" else (INSIDE,)
+            rules = (*FRACTION, SOME_LOSS) if name == "recovery" else (INSIDE,)
             settled = checked(name, value, *rules)
             object.__setattr__(self, name, settled if np.ndim(settled) else float(settled))
         common_shape(**self._fields())

@@ -84,3 +84,10 @@ def test_a_call_that_makes_no_sense_is_refused(model, options, message):
 def test_equity_in_dollars_beside_debt_in_millions_draws_a_warning():
     with pytest.warns(cl.InputWarning, match="same unit as debt"):
         cl.calibrate_cds(replace(LELAND, debt=6751, coupon=300), 5, 0.02, equity=4e9)
+
+
+@pytest.mark.parametrize("firm", [{"assets": 100}, {"equity": 40}])
+def test_as_many_firms_as_quotes_are_refused(firm):
+    model = cl.BlackCox(sigma=0.25, debt=70, rate=0.03, maturity=10, covenant=[55, 56])
+    with pytest.raises(cl.InputError, match="must be one firm"):
+        cl.calibrate_cds(model, [3, 5], [0.01, 0.012], **firm)

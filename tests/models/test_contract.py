@@ -30,7 +30,6 @@ QUANTITIES = {
     "liquidity_cost": (),
     "new_issue_price": (),
     "physical_jump_intensity": (0.08,),
-    "expected_recovery": (5, 0.08),
     "coordination_cost": (),
     "dividend_value": (120,),
     "default_intensity": (1.5, 0.08),

@@ -1,5 +1,7 @@
 """Formulas return plain arrays, so they cannot take Series that are in different orders."""
 
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
@@ -8,6 +10,7 @@ from creditlib import portfolio
 
 FIRST = pd.Series({"ZORB": 0.01, "QUIL": 0.1})
 SECOND = pd.Series({"ZORB": 0.2, "QUIL": 0.4})
+LELAND = cl.Leland(sigma=0.2, debt=0, coupon=0, rate=0.06, tax=0.35, default_cost=0.5)
 CALLS = [
     lambda x, y: cl.Merton(sigma=y, debt=70, rate=x).spread(100),
     lambda x, y: cl.Merton(sigma=0.3, debt=70, rate=x).spread(400 * y),
@@ -16,6 +19,9 @@ CALLS = [
     lambda x, y: portfolio.VasicekLoss(x, 0.2, y).mean(),
     lambda x, y: portfolio.VasicekLoss(x, 0.2).cdf(y),
     portfolio.basel_capital,
+    lambda x, y: cl.Merton(sigma=0.3, debt=70, rate=0.03).bond_price(400 * y, cl.Bond(x, 5)),
+    lambda x, y: cl.at_leverage(replace(LELAND, rate=x), y).debt,
+    lambda x, y: cl.optimal_leverage(replace(LELAND, rate=x), 400 * y).debt,
 ]
 
 

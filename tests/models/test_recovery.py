@@ -146,3 +146,9 @@ def test_lenders_who_get_more_than_they_are_owed_draw_a_warning():
     model = example(cl.LelandJump, jump_loss=0.5)
     with pytest.warns(cl.InputWarning, match="LGD is negative"):
         assert model.loss_given_default(5 * model.debt, 1) < -1
+
+
+def test_a_firm_with_no_barrier_has_no_loss_given_default():
+    model = cl.Forte(sigma=0.25, debt=70, rate=0.03, maturity=5, coupon=2, barrier_ratio=0)
+    with pytest.raises(cl.InputError, match="cannot default"):
+        model.loss_given_default(100, 1)

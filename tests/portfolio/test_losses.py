@@ -123,3 +123,10 @@ def test_a_thin_tail_is_warned_of():
 def test_bad_input_is_refused(arguments, options, message):
     with pytest.raises(cl.InputError, match=message):
         simulate_losses(*arguments, correlation=0.2, **options)
+
+
+def test_labels_of_another_length_are_not_those_of_the_loans():
+    with pytest.raises(cl.InputError, match="do not broadcast"):
+        cl.portfolio.simulate_losses(pd.Series([0.1, 0.2]), [1, 2, -1], correlation=0.2)
+    losses = cl.portfolio.simulate_losses(pd.Series([0.1]), [1, 2, 3], correlation=0.2, seed=1)
+    assert len(losses.contributions(0.9)) == 3

@@ -8,12 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from creditlib._numerics import brownian
-from creditlib._support.checks import FINITE, Array, Real, checked
-from creditlib.errors import warn
+from creditlib._support.checks import FINITE, Array, Real, checked, checked_drift
 from creditlib.models.core.dynamics import Dynamics, Jumps, Scenario
 from creditlib.models.core.traits import Traits
-
-_IMPLAUSIBLE_MU = 2.0
 
 
 class AssetProcess(NamedTuple):
@@ -99,15 +96,8 @@ class AssetHooks(ABC):
     def _checked_mu(self, mu: ArrayLike | None) -> Real:
         if mu is None:
             return self._neutral_mu
-        value = checked("mu", mu, FINITE)
-        # Only a warning, because a drift estimated from a short sample can be this wild.
-        largest = np.max(np.abs(value), initial=0)
-        if largest >= _IMPLAUSIBLE_MU and not self._traits.dynamics.in_money:
-            warn(
-                f"mu means a move of {largest:.0%} a year. If it is in per cent, give a decimal, "
-                "such as 0.08 for 8%."
-            )
-        return value
+        in_money = self._traits.dynamics.in_money
+        return checked("mu", mu, FINITE) if in_money else checked_drift("mu", mu)
 
 
 def asset_process(model: AssetHooks) -> AssetProcess:

@@ -16,11 +16,13 @@ from creditlib._support.checks import (
     common_shape,
     numeric,
 )
+from creditlib.errors import InputError, warn
 from creditlib.models.core.fields import field_values, settle_fields
 
 # A coupon due within half a minute has been paid: this absorbs rounding in the maturity.
 JUST_PAID = 1e-6
 _MOST_NEWTON_STEPS = 100
+_FAR_ABOVE = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +73,8 @@ class Bond:
     def yield_to_maturity(self, price: ArrayLike) -> Real:
         """The yield that discounts the promised payments to ``price``."""
         wanted = self._checked("price", checked("price", price, *POSITIVE))
+        if np.any(wanted > _FAR_ABOVE * (1 + self.coupon_rate * self.maturity)):
+            warn(f"price is {np.max(wanted):g} times the face value. If it is for 100, divide it.")
         # Log price is convex in the yield, so Newton's method settles from any start.
         found: Real = 0.0
         for _ in range(_MOST_NEWTON_STEPS):
@@ -101,9 +105,15 @@ class Bond:
         return price, moment / price
 
 
+def require_bond(bond: object) -> None:
+    if not isinstance(bond, Bond):
+        raise InputError("bond must be a Bond, such as Bond(coupon_rate=0.05, maturity=5).")
+
+
 def schedule(bond: Bond, dimensions: int) -> tuple[Array, Array]:
     """The dates and amounts of `_payments`, on a first axis in front of so many others."""
     dates, amounts = (np.array(x) for x in zip(*_payments(bond), strict=True))
+    dimensions = max(dimensions, len(common_shape(**field_values(bond))))
     return _padded(dates, dimensions), _padded(amounts, dimensions)
 
 

@@ -77,6 +77,7 @@ class CreditCurveHooks(AssetHooks):
     def _recovery(self, assets: Real, horizon: Real, mu: Real) -> Real:
         """What lenders expect to get for each unit of `debt`, given a default by `horizon`."""
         if self.first_passage:
+            require(self.barrier > 0, "The barrier is 0, so the firm cannot default.")
             taken = np.where(assets > self._floor, self.barrier, assets)
         else:
             drift, vol = (dynamics := self._dynamics(mu)).drift, dynamics.vol

@@ -28,7 +28,7 @@ from creditlib._support.checks import (
     numeric,
 )
 from creditlib.errors import InputError, warn
-from creditlib.models.core.bond import Bond, schedule
+from creditlib.models.core.bond import Bond, require_bond, schedule
 from creditlib.models.core.credit_curve import CreditCurveHooks
 from creditlib.models.core.fields import field_values, require, settle_fields
 from creditlib.models.core.inversion import invert_with_numpy
@@ -275,9 +275,9 @@ class Model(CreditCurveHooks):
         Without first passage the firm's debt is treated as due when the bond matures, as in
         ``default_probability``. Only the last payment is then at risk.
         """
-        if not isinstance(bond, Bond):
-            raise InputError("bond must be a Bond, such as Bond(coupon_rate=0.05, maturity=5).")
-        value = self._checked_assets(assets, bond_maturity=bond.maturity)
+        require_bond(bond)
+        terms = {f"bond_{name}": x for name, x in field_values(bond).items()}
+        value = self._checked_assets(assets, **terms)
         safe = self.rate if bond.risk_free_yield is None else bond.risk_free_yield
         discount = safe + self._bond_premium
         price = bond.recovery * self._default_claim(value, bond.maturity, discount)

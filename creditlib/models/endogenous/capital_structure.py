@@ -12,7 +12,16 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from creditlib._support.checks import POSITIVE, Array, Real, Rule, checked, common_shape, numeric
+from creditlib._support.checks import (
+    POSITIVE,
+    Array,
+    Real,
+    Rule,
+    checked,
+    common_shape,
+    labels_of,
+    numeric,
+)
 from creditlib.errors import InputError, warn
 from creditlib.models.core.fields import field_values, require, select
 from creditlib.models.endogenous.base import EndogenousModel, Terms
@@ -39,7 +48,7 @@ class _Curve:
     """
 
     def __init__(
-        self, model: EndogenousModel, assets: ArrayLike, new_issue: bool, **others: Real
+        self, model: EndogenousModel, assets: ArrayLike, new_issue: bool, **others: ArrayLike
     ) -> None:
         if not isinstance(model, EndogenousModel):
             name = model.__name__ if isinstance(model, type) else type(model).__name__
@@ -47,6 +56,7 @@ class _Curve:
                 "model must be a Leland, LelandToft, LelandJump, EricssonReneby or FanSundaresan "
                 f"with its fields set, where debt has a tax benefit and a cost. This is {name}."
             )
+        labels_of((model, assets, *others.values()))
         value = checked("assets", assets, *POSITIVE)
         self._model, self._new_issue = model, new_issue
         self.shape = common_shape(assets=value, **others, **field_values(model))
@@ -146,7 +156,8 @@ def par_coupon(
     3.674
 
     Args:
-        model: A ``Leland``, ``LelandToft`` or ``LelandJump``.
+        model: A ``Leland``, ``LelandToft``, ``LelandJump`` or ``FanSundaresan``. The other three
+            functions also take an ``EricssonReneby``.
         assets: Their value when the debt is sold.
         new_issue: Put the bonds that are sold today at par, and not the debt as a whole. Only
             in ``LelandToft`` do the two differ.
@@ -206,7 +217,7 @@ def at_leverage(
     (46.43, 0.4)
     """
     wanted = checked("leverage", leverage, _LEVERAGE)
-    curve = _Curve(model, assets, new_issue, leverage=wanted)
+    curve = _Curve(model, assets, new_issue, leverage=leverage)
     target, measure = curve.flat(wanted), curve.measure(EndogenousModel.leverage)
     distance, _ = curve.reach(measure, target)
     found = np.isfinite(distance) | (target == 0)

@@ -12,7 +12,7 @@ from creditlib._support.checks import Array, Real, common_shape, numeric
 from creditlib.models.core.dynamics import Dynamics, Scenario
 from creditlib.models.core.fields import field_values, require, require_one_firm
 from creditlib.models.core.model import Model
-from creditlib.models.core.traits import Traits
+from creditlib.models.core.traits import Traits, perpetual
 from creditlib.models.endogenous.leland import Leland
 from creditlib.models.numerics.uncertain_start import ConditionalDensity
 
@@ -64,6 +64,7 @@ class DuffieLando(Model):
 
     first_passage = True
     _traits = Traits(
+        debt_term=perpetual,
         why_no_fit="its outsiders cannot see the assets, and a share price would reveal them. For "
         "share prices with errors, fit leland with method='particle'.",
         why_no_share_price="one would reveal the assets. Simulate its insiders, with noise.",

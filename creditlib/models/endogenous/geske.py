@@ -195,6 +195,9 @@ class Geske(BuiltInModel):
     def _longest_horizon(self) -> Real:
         return self.times[-1]
 
+    def _binding_level(self, horizon: Real) -> Real:
+        return np.where(self._years(0)[0] <= horizon * (1 + SAME_DATE), self.barrier, 0.0)
+
     @property
     def _has_survival_curve(self) -> bool:
         return True

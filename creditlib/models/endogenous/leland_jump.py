@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from creditlib._numerics import annuities, brownian
 from creditlib._numerics.brownian import distance_above
-from creditlib._support.checks import POSITIVE, Real, checked, numeric
+from creditlib._support.checks import Real, checked, numeric
 from creditlib.models.core.dynamics import Dynamics, Jumps
 from creditlib.models.core.fields import RULES, require
 from creditlib.models.core.traits import Traits
@@ -41,6 +41,9 @@ class LelandJump(Leland):
 
     where :math:`G_z` is the claim that pays 1 at the barrier, discounted at :math:`z`. Leland's
     slides misprint the last bracket as :math:`V(1 - G_{z - g})`.
+
+    ``loss_given_default`` averages over both kinds of default. Lenders get :math:`(1 - \alpha) B`
+    at the barrier, and at a jump :math:`1 - k` times the assets, with no bankruptcy cost.
 
     A jump gives the lenders all that is left, even if that is more than they are owed, so the
     model suits large losses only. The liquidity premium lowers the price of today's debt and of
@@ -108,37 +111,6 @@ class LelandJump(Leland):
         return self._jumps(self._checked_assets(assets, mu=mu), self._checked_mu(mu)).intensity
 
     @numeric
-    def expected_recovery(
-        self, assets: ArrayLike, horizon: ArrayLike, mu: ArrayLike | None = None
-    ) -> Real:
-        r"""What lenders expect to get, over face value, given a default by ``horizon``.
-
-        .. math:: \frac{\mathbb{E}[X \mid \tau \le t]}{D}
-
-        :math:`X` is :math:`(1 - \alpha) B` if the barrier comes first. If a jump does, it is
-        :math:`1 - k` times the assets just before, with no bankruptcy cost and no cap at :math:`D`.
-        Nothing is discounted. The measure is that of ``default_probability``, so it is risk-neutral
-        if ``mu`` is ``None``. With no jumps this is ``recovery``, and a firm that is already in
-        default gives :math:`(1 - \alpha) V / D`.
-
-        Leland does not define the recoveries that he reports, and this does not reproduce them.
-        """
-        value = self._checked_assets(assets, horizon=horizon, mu=mu)
-        years, growth = checked("horizon", horizon, *POSITIVE), self._checked_mu(mu)
-        at_barrier = self.recovery * np.minimum(value / self.barrier, 1.0)
-        dynamics, intensity = self._dynamics(growth), self._jumps(value, growth).intensity
-        distance, drift, vol = distance_above(value, self.barrier), dynamics.drift, dynamics.vol
-        touches = brownian.passage_claim(distance, drift, vol, intensity, years)
-        jumps = intensity * annuities.finite(distance, drift, vol, intensity, years)[0]
-        # Weighting each path by its assets adds their variance to the drift.
-        tilted = drift + vol**2, vol, intensity - drift - vol**2 / 2
-        exposure = intensity * value * annuities.finite(distance, *tilted, years)[0]
-        mean = (touches * at_barrier + (1 - self.jump_loss) * exposure / self.debt) / (
-            touches + jumps
-        )
-        return np.where((intensity > 0) & (distance > 0), mean, at_barrier)
-
-    @numeric
     def liquidity_cost(self, assets: ArrayLike) -> Real:
         """How much less the debt, and so the firm, is worth for the liquidity premium."""
         value = self._checked_assets(assets)
@@ -196,7 +168,18 @@ class LelandJump(Leland):
         return self.jump_intensity + self.liquidity_premium
 
     def _recovery(self, assets: Real, horizon: Real, mu: Real) -> Real:
-        return self.expected_recovery(assets, horizon, mu)
+        at_barrier = self.recovery * np.minimum(assets / self.barrier, 1.0)
+        dynamics, intensity = self._dynamics(mu), self._jumps(assets, mu).intensity
+        distance, drift, vol = distance_above(assets, self.barrier), dynamics.drift, dynamics.vol
+        touches = brownian.passage_claim(distance, drift, vol, intensity, horizon)
+        jumps = intensity * annuities.finite(distance, drift, vol, intensity, horizon)[0]
+        # Weighting each path by its assets adds their variance to the drift.
+        tilted = drift + vol**2, vol, intensity - drift - vol**2 / 2
+        exposure = intensity * assets * annuities.finite(distance, *tilted, horizon)[0]
+        mean = (touches * at_barrier + (1 - self.jump_loss) * exposure / self.debt) / (
+            touches + jumps
+        )
+        return np.where((intensity > 0) & (distance > 0), mean, at_barrier)
 
     def _default_claim(self, assets: Real, horizon: Real, discount: Real) -> Real:
         dynamics = self._neutral

@@ -12,6 +12,7 @@ from scipy.special import ndtr, ndtri
 from creditlib._support.checks import (
     FINITE,
     FRACTION,
+    INSIDE,
     NOISE,
     POSITIVE,
     RATE,
@@ -32,9 +33,7 @@ from creditlib.errors import InputError
 _RULES: dict[str, tuple[Rule, ...]] = {
     "assets": POSITIVE,
     "covenant": POSITIVE,
-    "grab_cost": (
-        Rule(lambda x: (x > 0) & (x < 1), "it must be above 0 and below 1, such as 0.2 for 20%"),
-    ),
+    "grab_cost": (INSIDE,),
     "sigma": VOLATILITY,
     "noise": (*POSITIVE, *NOISE),
     "step": POSITIVE,

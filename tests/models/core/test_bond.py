@@ -39,3 +39,31 @@ def test_full_recovery_at_a_zero_rate_is_riskless():
 def test_bad_terms_are_named(change, message):
     with pytest.raises(cl.InputError, match=message):
         cl.Bond(**{"coupon_rate": 0.05, "maturity": 5} | change)
+
+
+@pytest.mark.parametrize("maturity", [1, 5])
+@pytest.mark.parametrize(
+    "price",
+    [
+        lambda x: cl.BlackCox(sigma=0.25, debt=70, rate=0.03, maturity=10, covenant=55).bond_price(
+            100, x
+        ),
+        lambda x: cl.Merton(sigma=0.25, debt=70, rate=0.03).bond_price(100, x),
+        cl.HazardCurve([5], [0.02], 0.03).bond_price,
+    ],
+)
+def test_bonds_that_differ_only_in_coupon_are_priced_as_each_is_alone(price, maturity):
+    alone = [price(cl.Bond(x, maturity)) for x in (0.02, 0.1)]
+    assert price(cl.Bond([0.02, 0.1], maturity)) == pytest.approx(alone, rel=1e-14)
+
+
+def test_a_price_for_100_draws_a_warning():
+    with pytest.warns(cl.InputWarning, match="95 times the face value"):
+        cl.Bond(0.05, 5).yield_to_maturity(95)
+
+
+def test_shapes_that_do_not_match_are_named():
+    with pytest.raises(cl.InputError, match=r"assets \(3,\), bond_recovery \(2,\)"):
+        cl.Merton(sigma=0.3, debt=70, rate=0).bond_price([100, 90, 80], cl.Bond(0.05, 5, 2, [0, 1]))
+    with pytest.raises(cl.InputError, match=r"maturity \(3,\), coupon \(2,\)"):
+        cl.HazardCurve([5], [0.02], 0.03).upfront([1, 2, 3], [0.01, 0.05])

@@ -99,3 +99,9 @@ def test_what_makes_no_sense_is_refused():
         replace(MODEL, past_assets=30)
     with pytest.raises(cl.InputError, match="no share price to simulate"):
         cl.simulate_firm(MODEL)
+
+
+def test_its_perpetual_debt_takes_the_long_rate_from_a_curve():
+    terms = {"sigma": 0.25, "debt": 60, "coupon": 3.5, "rate": cl.RateCurve({1: 0.01, 30: 0.05})}
+    model = cl.DuffieLando(**terms, report_noise=0.1, past_assets=100)
+    assert (model.rate, model.barrier) == (0.05, cl.Leland(**terms).barrier)

@@ -166,3 +166,8 @@ def test_payments_in_the_wrong_unit_get_a_warning():
 def test_a_wild_sigma_is_named():
     with pytest.raises(cl.InputError, match="sigma is 5"):
         cl.Geske(sigma=5, rate=0.04, times=[1, 40], payments=[2, 60]).equity_value(100)
+
+
+def test_the_implied_distance_is_infinite_before_the_first_payment():
+    model = cl.Geske(sigma=0.25, payments=[20, 60], times=[1, 5], rate=0.04)
+    assert np.isposinf(model.implied_distance([100, 1e4, 1e6], 0.5)).all()

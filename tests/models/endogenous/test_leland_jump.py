@@ -98,7 +98,7 @@ def test_a_given_jump_ratio_sets_the_physical_intensity(mu):
 def test_the_jump_ratio_moves_no_price_or_risk_neutral_figure():
     def figures(model):
         prices = model.equity_value(90), model.debt_value(90), model.cds_spread(90, 5)
-        return *prices, model.default_probability(90, 5), model.expected_recovery(90, 5)
+        return *prices, model.default_probability(90, 5), model.loss_given_default(90, 5)
 
     model = example(cl.LelandJump, **FREQUENT)
     assert figures(replace(model, physical_jump_ratio=0.3)) == figures(model)
@@ -116,6 +116,7 @@ def test_a_jump_ratio_in_per_cent_is_refused():
         example(cl.LelandJump, physical_jump_ratio=33)
 
 
+@pytest.mark.filterwarnings("ignore:.*their LGD is negative")
 @pytest.mark.parametrize("horizon", [0.1, 5, 30])
 @pytest.mark.parametrize(("mu", "ratio"), [(None, None), (0.09, None), (0.02, 0.5)])
 def test_the_expected_recovery_matches_quadrature(horizon, mu, ratio):
@@ -131,7 +132,7 @@ def test_the_expected_recovery_matches_quadrature(horizon, mu, ratio):
         return 0.7 * model.barrier * at_barrier + intensity * 0.4 * left
 
     expected = quad(paid, 0, horizon)[0] / 70 / model.default_probability(80, horizon, mu)
-    assert model.expected_recovery(80, horizon, mu) == pytest.approx(expected, rel=1e-8)
+    assert (1 - model.loss_given_default(80, horizon, mu)) == pytest.approx(expected, rel=1e-8)
 
 
 def test_the_expected_recovery_matches_simulated_defaults():
@@ -143,20 +144,20 @@ def test_the_expected_recovery_matches_simulated_defaults():
     assert 0.2 < at_barrier.mean() < 0.8
     draws = np.where(at_barrier, 0.7 * left, left) / 70
     error = draws.std() / np.sqrt(len(draws))
-    assert abs(draws.mean() - model.expected_recovery(70, 5, 0.08)) < 3 * error
+    assert abs(draws.mean() - (1 - model.loss_given_default(70, 5, 0.08))) < 3 * error
 
 
 def test_the_expected_recovery_where_only_one_kind_of_default_can_come():
     model = example(cl.LelandJump)
-    assert model.expected_recovery(100, 1e-9) == pytest.approx(0.15 * 100 / 70)
-    assert model.expected_recovery(20, 5) == pytest.approx(0.7 * 20 / 70)
+    assert (1 - model.loss_given_default(100, 1e-9)) == pytest.approx(0.15 * 100 / 70)
+    assert (1 - model.loss_given_default(20, 5)) == pytest.approx(0.7 * 20 / 70)
     smooth = replace(model, jump_intensity=0)
-    assert smooth.expected_recovery([100, 1e30], 1).tolist() == [smooth.recovery] * 2
+    assert smooth.loss_given_default([100, 1e30], 1).tolist() == [1 - smooth.recovery] * 2
 
 
 def test_an_expected_recovery_needs_debt_and_a_horizon():
     with pytest.raises(cl.InputError, match="no face value"):
-        example(cl.LelandJump, debt=0, coupon=0).expected_recovery(100, 5)
+        example(cl.LelandJump, debt=0, coupon=0).loss_given_default(100, 5)
     for horizon in (0, np.inf):
         with pytest.raises(cl.InputError, match=f"horizon is {horizon}"):
-            example(cl.LelandJump).expected_recovery(100, horizon)
+            example(cl.LelandJump).loss_given_default(100, horizon)
