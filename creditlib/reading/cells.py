@@ -11,6 +11,8 @@ NO_VALUE = "#UNCALCULATED"
 
 _WRAPPED = re.compile(r"""="(.*)"|'(.*?)'?""")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+# Invisible, but part of the spelling in Persian and in the scripts of India.
+_JOINERS = "\N{ZERO WIDTH NON-JOINER}\N{ZERO WIDTH JOINER}"
 _LONGEST_SHOWN = 150
 
 
@@ -19,7 +21,10 @@ def text(cell: Cell) -> str:
     if not isinstance(cell, str):
         return f"{cell:.15g}"
     if not cell.isprintable():
-        cell = "".join(x if x.isprintable() else " " for x in cell)
+        cell = "".join(
+            x if x.isprintable() or (x in _JOINERS and not before.isascii()) else " "
+            for before, x in zip(f" {cell}", cell, strict=False)
+        )
     plain = " ".join(cell.translate(_FULL_WIDTH).split())
     return (found[1] or found[2] or "") if (found := _WRAPPED.fullmatch(plain)) else plain
 

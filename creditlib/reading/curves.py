@@ -48,6 +48,7 @@ def read_curve(path: Source, *, kind: str = "par", **options: Any) -> RateCurve:
             f"{label_of(path, 'rate')} has no table with dates and two or more maturities. "
             f"{hints.findings()} Head the columns as '3 Mo', '10y' or 'DGS10'."
         )
+    hints.require_found()
     hints.warn_of_idle_options()
     return curve
 
@@ -120,8 +121,9 @@ def _curve(table: Table, columns: dict[float, Column], glossary: Glossary, kind:
     stated = [x.scale for x in read.values()] + [x.meaning.scale for x in columns.values()]
     # One unit for the whole table, since a short rate in per cent can stay below 1 for years.
     scale = hints.unit("rate") or next((x for x in stated if x and x < 1), None)
-    # The rule for a series that has been divided by 100 is that of any yield on FRED.
-    key = "dgs1" if all(x.meaning.key for x in columns.values()) else ""
+    # The rule for a series that has been divided by 100 is that of a yield on FRED.
+    longest = "dgs10" if max(columns) >= 10 else "dgs1"
+    key = longest if all(x.meaning.key for x in columns.values()) else ""
     figure = Figure(quoted, scale or (0.01 if quoted.abs().max() >= 1 else None), "the curve", key)
     rates = continuous("rate", figure, hints, usual=2 if kind == "par" else np.inf)
     known = known_in_time(rates.unstack(0), hints)

@@ -15,9 +15,9 @@ from creditlib.reading.cells import listed, shown, text
 from creditlib.reading.dates import date_order, spelling
 from creditlib.reading.formats.files import open_sheets
 from creditlib.reading.hints import Hints
+from creditlib.reading.numbers import is_missing
 from creditlib.reading.tables.finding import find_table
 
-_NO_DATE = ("", "na", "n/a", "nan", "nat", "none", "null", "-", ".")
 _NOT_SET = ("0", "0.0", "false", "no", "n")
 
 Columns = dict[str, list[Any]]
@@ -112,6 +112,6 @@ def _days(cells: list[Any], hints: Hints) -> pd.DatetimeIndex:
     spelt = [spelling(cell, serials=True) for cell in written]
     days = [x.date(order) if x and not x.period else None for x in spelt]
     for cell, day in zip(written, days, strict=True):
-        if day is None and cell.casefold() not in _NO_DATE:
+        if day is None and not (is_missing(cell) or cell.casefold() == "nat"):
             raise InputError(f"{shown(cell)} is not a date. Write it as 2016-04-13.")
     return pd.DatetimeIndex(np.array(days, "datetime64[D]").astype("datetime64[us]"))

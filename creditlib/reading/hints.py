@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
@@ -61,6 +62,8 @@ class Hints:
     # For refusals: each sheet's headings, or else why it was left out.
     headings: dict[str, list[str]] = field(default_factory=dict, init=False)
     left_out: dict[str, str] = field(default_factory=dict, init=False)
+    # What came through each pipe, which can be read only once.
+    piped: dict[Path, bytes] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> Self:

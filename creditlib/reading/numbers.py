@@ -6,16 +6,20 @@ from collections.abc import Iterable
 
 from creditlib.errors import InputError
 from creditlib.reading.cells import Cell, shown, text
+from creditlib.reading.vendors import UNIT_WORDS
 
 _MISSING = {"", ".", "..", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "n.a", "nan"}
 _MISSING |= {"null", "none", "nil", "nd", "nm", "<na>", "missing", r"\n", "k.a.", "$ -", "$-"}
 _ERRORS = ("#", "$$er")
-_MULTIPLES = {"k": 1e3, "m": 1e6, "b": 1e9, "bn": 1e9, "t": 1e12}
-_CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹]|[A-Z]{3}|kr\.?)"
+# These would otherwise pass for the codes of currencies.
+_WORDS = {word: size for word, size in UNIT_WORDS.items() if len(word) == 3 and word.isalpha()}
+_LARGE = {word: size for word, size in _WORDS.items() if size > 1}
+_MULTIPLES = {"k": 1e3, "m": 1e6, "b": 1e9, "bn": 1e9, "t": 1e12} | _LARGE
+_CURRENCY = rf"(?:[A-Z]{{0,2}}[$€£¥₹]|(?!(?i:{'|'.join(_WORDS)}))[A-Z]{{3}}|kr\.?)"
 _DRESSED = re.compile(
     rf"(?P<before>[-+(]?) ?{_CURRENCY}? ?(?P<sign>[-+(]?) ?"
     r"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)(?P<power>[eE][-+]?[0-9]{1,3})? ?"
-    rf"(?P<suffix>%|[kKmMbBT]|bn)? ?{_CURRENCY}? ?(?P<after>[-)]?)"
+    rf"(?P<suffix>%|(?i:{'|'.join(_LARGE)})|[kKmMbBT]|bn)? ?{_CURRENCY}? ?(?P<after>[-)]?)"
 )
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _DIGITS = {
@@ -44,6 +48,10 @@ def number(cell: Cell, mark: str) -> tuple[float, str] | None:
     digits = re.sub(f"[^0-9{mark}]", "", parts["digits"]).replace(mark, ".")
     size = float(digits + (parts["power"] or "")) * _MULTIPLES.get(suffix.lower(), 1)
     return None if math.isinf(size) else (size if signs in ("", "+") else -size, suffix)
+
+
+def is_missing(cell: Cell) -> bool:
+    return bool((found := number(cell, ".")) and math.isnan(found[0]))
 
 
 def is_number(cell: Cell) -> bool:

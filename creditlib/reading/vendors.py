@@ -123,7 +123,7 @@ UNIT_WORDS = _each(
         1.0: "ones actual",
         1e3: "k 000 000s thousand thousands tsd teur tusd keur kusd",
         1e6: "m mm mn mln mio mil million millions meur musd",
-        1e9: "b bn mrd billion billions",
+        1e9: "b bn bil bln mld mrd billion billions",
     }
 )
 # The export of a Bloomberg chart names the axis of each line, as in `Last Price (R1)`.

@@ -1,5 +1,7 @@
 """Periods, vendors' names, banks, and which firm's accounts are whose."""
 
+import os
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -67,7 +69,8 @@ def test_a_column_of_years_and_one_of_quarters(read, heading):
 def test_rates_in_a_dataframe_may_have_been_divided_by_100(close):
     quotes = pd.DataFrame({"DGS1": [5.1, 5.12, 5.13]}, close.index[:3])
     assert rate_from(quotes, close) == pytest.approx(2 * np.log(1 + 0.051 / 2))
-    assert rate_from(quotes / 100, close) == pytest.approx(0.051)
+    with pytest.warns(cl.InputWarning, match="taken to be a decimal: 5.13%"):
+        assert rate_from(quotes / 100, close) == pytest.approx(0.051)
     curve = cl.read_curve(quotes.assign(DGS10=5.1) / 100)
     assert curve.series(1).iloc[0] == pytest.approx(2 * np.log(1 + 0.051 / 2))
     with pytest.warns(cl.InputWarning, match="called RF"):
@@ -314,3 +317,41 @@ def test_dates_a_day_early_with_one_live_quote(close):
     early[pd.Timestamp("2023-07-07")] = 20
     with pytest.warns(cl.InputWarning, match="hardly any on Fridays"):
         cl.read_firm(early.to_frame(), shares=1, debt=20, rate=0)
+
+
+@pytest.mark.parametrize("quotes", [[0.0718, 0.0691, 0.0702], [0.08, 0.08, 0.08]])
+def test_a_low_rate_in_per_cent_is_never_taken_for_a_decimal_in_silence(close, quotes):
+    frame = pd.DataFrame({"DGS1": quotes}, close.index[:3])
+    with pytest.warns(cl.InputWarning, match="published in per cent.*units="):
+        rate_from(frame, close)
+    found = rate_from(frame, close, units={"rate": "percent"})
+    assert found == pytest.approx(quotes[0] / 100, rel=1e-3)
+
+
+def test_a_decimal_among_rates_with_a_per_cent_sign_is_refused(save, close):
+    lines = ["Date,Rate", "2022-12-29,5.1%", "2022-12-30,5.2"]
+    assert rate_from(save(lines), close) == pytest.approx(2 * np.log(1.026))
+    with pytest.raises(cl.InputError, match=r"'0.052' on line 4.*no % sign"):
+        rate_from(save([*lines, "2023-01-02,0.052"]), close)
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="There are no named pipes.")
+def test_rates_may_come_through_a_pipe(close):
+    out, into = os.pipe()
+    os.write(into, b"Date,DGS1\n2022-12-30,5.2\n")
+    os.close(into)
+    assert rate_from(f"/dev/fd/{out}", close) == pytest.approx(2 * np.log(1.026))
+    os.close(out)
+
+
+@pytest.mark.parametrize("words", [("MLN", "BLN"), ("Mio", "Mrd"), ("MIO EUR", "MRD EUR")])
+def test_a_word_for_millions_is_not_a_currency(read, words):
+    lines = ["Filed,Debt", f"2022-12-30,700 {words[0]}", f"2023-03-31,1.1 {words[1]}"]
+    firm = read(lines, shares=100e6, units={"shares": "ones"})
+    assert list(steps(firm).values()) == pytest.approx([700e6, 1100e6])
+
+
+def test_a_name_keeps_the_joiners_that_are_part_of_its_spelling(save):
+    name = "\u0641\u0648\u200c\u0644"
+    lines = ["firm,date,equity,debt", f"{name},2024-03-04,30,70", "B\u200c,2024-03-04,55,20"]
+    assert cl.read_panel(save(lines), rate=0.03)["firm"].tolist() == [name, "B"]

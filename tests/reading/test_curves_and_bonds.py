@@ -1,6 +1,7 @@
 import datetime as dt
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import creditlib as cl
@@ -91,3 +92,11 @@ def test_bonds_by_firm_may_share_a_name(save):
     assert found["B"]["notes"].clean_prices.item() == pytest.approx(0.7)
     with pytest.raises(cl.InputError, match="whose they are"):
         cl.read_bonds(save([x.partition(",")[2] for x in lines[:3]]), by_firm=True)
+
+
+def test_a_curve_is_refused_if_it_lacks_the_column_that_was_named(save):
+    path = save(["Date,1 Yr,10 Yr", "2024-03-04,5.00,4.20"])
+    with pytest.raises(cl.InputError, match="nope"):
+        cl.read_curve(path, columns={"date": "nope"})
+    firm = cl.Firm(pd.Series(30.0, ["2024-03-04"]), 70, cl.read_curve(path))
+    assert firm.curve.zero_rate(1) == firm.rate.iloc[0]

@@ -65,7 +65,10 @@ def open_sheets(source: Source, kind: str, hints: Hints) -> list[Sheet]:
             f"{kind} must be the path of a file, or a DataFrame, not a {type(source).__name__}."
         )
     path = Path(source).expanduser()
-    sheets = _sheets(path.name, _contents(path), kind, hints, _MOST_PACKINGS)
+    data = hints.piped.get(path) or _contents(path)
+    if not path.is_file():
+        hints.piped[path] = data
+    sheets = _sheets(path.name, data, kind, hints, _MOST_PACKINGS)
     wanted = hints.for_file("sheet", kind)
     if not wanted or sheets[0].label == path.name:
         return sec.financial_report(path.name, sheets) or [x for x in sheets if not x.is_hidden]

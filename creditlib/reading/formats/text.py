@@ -54,10 +54,10 @@ def _encoding(label: str, data: bytes, given: str | None) -> str:
         guesses = ["utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"]
     if given:
         guesses = ["utf-8-sig" if data.startswith(codecs.BOM_UTF8) else given]
-    for guess in guesses or ["utf-8-sig", "windows-1252", "latin-1"]:
+    for guess in guesses or _BYTE_WISE:
         try:
             with io.TextIOWrapper(io.BytesIO(data), guess) as stream:
-                while stream.read(1 << 20):
+                while stream.read(_BLOCK):
                     pass
             return guess
         except LookupError:

@@ -19,6 +19,8 @@ _HIGHEST_DECIMAL = 0.15
 # In per cent. Bonds do pay as little as this.
 _LOWEST_COUPON = 0.1
 _FEWEST_TO_SEE_ROUNDING = 3
+# Treasury yields for ten years or more have never been under 0.2%.
+_NEVER_SO_LOW = ("dgs10", "dgs20", "dgs30")
 _HIGHEST_PLAUSIBLE, _HIGHEST_DAILY = 0.25, 0.0004
 
 
@@ -47,6 +49,8 @@ def continuous(role: str, figure: Figure, hints: Hints, *, usual: float | None =
     series = rate_series(figure.key)
     if series and series[0] == "USD" and not hints.unit(role) and _is_divided(figure.values):
         figure = figure._replace(scale=1)
+        if figure.key not in _NEVER_SO_LOW:
+            warn_of_decimals(figure.origin, figure.values.abs().max(), hints)
     scale = rate_scale(role, figure)
     hints.used.add("compounding")
     decimals: Series = figure.values if scale == 1 else scale * figure.values
@@ -81,8 +85,16 @@ def continuous(role: str, figure: Figure, hints: Hints, *, usual: float | None =
     return times * (decimals / times).map(np.log1p)
 
 
+def warn_of_decimals(origin: str, highest: float, hints: Hints) -> None:
+    hints.warn(
+        f"{origin} is published in per cent, but here it is at most {highest:.3g}, and is taken to "
+        f"be a decimal: {highest:.2%}. Say which, with units={{'rate': 'decimal'}} or "
+        "units={'rate': 'percent'}."
+    )
+
+
 def _is_divided(quotes: Series) -> bool:
-    """These series are published to two places, so small ones with more are decimals already."""
+    """These series are published to two places, so small ones with more are likely decimals."""
     values = quotes.dropna()
     return bool(values.abs().max() < 0.2 and not np.allclose(values, values.round(2), atol=1e-7))
 

@@ -16,7 +16,7 @@ from creditlib.reading.formats.files import Source, is_source, label_of, name_of
 from creditlib.reading.hints import Hints
 from creditlib.reading.joining.debt import DEFAULT_POINTS
 from creditlib.reading.joining.join import Rows, join
-from creditlib.reading.joining.rates import continuous, known_in_time
+from creditlib.reading.joining.rates import continuous, known_in_time, warn_of_decimals
 from creditlib.reading.names import Directory, Record, as_asked_for
 from creditlib.reading.notices import Notice
 from creditlib.reading.tables.figure import Figure, by_date
@@ -122,6 +122,8 @@ class Sources:
                 "The rate is called RF, and is taken to be a decimal a year. If it is a return for "
                 "a day or a month, as in French's files, convert it, or pass the whole table."
             )
+        if isinstance(rate, pd.DataFrame) and rate_series(key_of(label := str(labels[0]))):
+            warn_of_decimals(repr(label), pd.to_numeric(rate.iloc[:, 0], "coerce").max(), hints)
         if isinstance(rate, RateCurve):
             self.curve, one_year = rate, rate.series(1)
             rate = one_year if isinstance(one_year.index, pd.DatetimeIndex) else one_year.iloc[0]

@@ -1,7 +1,6 @@
 """Turns a table's cells into dates and numbers, and marks any that it cannot be sure of."""
 
 import itertools
-import math
 import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
@@ -15,7 +14,7 @@ from creditlib.errors import InputError
 from creditlib.reading.cells import Cell, shown, text
 from creditlib.reading.dates import FISCAL, date_order, spelling
 from creditlib.reading.hints import Hints
-from creditlib.reading.numbers import decimal_mark, is_number, number
+from creditlib.reading.numbers import decimal_mark, is_missing, is_number, number
 from creditlib.reading.tables.finding import Cells, Table
 from creditlib.reading.tables.layout import Column, Layout
 from creditlib.reading.vocabulary import RATES
@@ -87,7 +86,7 @@ class Values:
     def days(self, column: Column) -> Days:
         """NaT where the cell is empty, or holds a mark for a missing value."""
         days = self._days(column)
-        blank = self.where(column, lambda x: bool((y := number(x, ".")) and math.isnan(y[0])))
+        blank = self.where(column, is_missing)
         self._wrong[column.position] = np.isnat(days) & ~blank, "is not a date"
         return days
 
@@ -99,15 +98,18 @@ class Values:
             self._wrong[column.position] = (wrong := np.isinf(cells.distinct)), fault
             return Numbers(np.where(wrong, np.nan, cells.distinct), None)
         values, suffixes = np.full(len(cells.distinct), np.nan), set()
-        wrong = np.zeros(len(values), bool)
-        allowed = ("", "%") if column.meaning.role in RATES else ("", *"kKmMbBT", "bn")
+        wrong, is_bare = np.zeros((2, len(values)), bool)
+        is_rate = column.meaning.role in RATES
         for code in np.unique(cells.codes[self.rows]):
             found = number(cells.distinct[code], self._mark)
-            if found is None or found[1] not in allowed:
+            if found is None or (found[1] and (found[1] == "%") != is_rate):
                 wrong[code] = True
             else:
-                values[code] = found[0]
+                values[code], is_bare[code] = found[0], not found[1]
                 suffixes.add(found[1])
+        if "%" in suffixes and not wrong.any():
+            wrong = is_bare & (values != 0) & (abs(values) < 1)
+            fault = "has no % sign, although others there have, and may be a decimal. Add the sign"
         self._wrong[column.position] = wrong[cells.codes], fault
         scale = 0.01 if "%" in suffixes else 1.0 if suffixes - {""} else None
         return Numbers(values[cells.codes], scale)
