@@ -105,7 +105,8 @@ def set_up(with_tools: bool = False) -> None:
         print(f"[{number}/{len(steps)}] {title}", flush=True)
         if run(*command) != 0:
             sys.exit(f"Step {number} did not finish; see above. Run this again to retry.")
-        STAMP.write_text(json.dumps("installing"), encoding="utf-8")
+        if not intact:
+            STAMP.write_text(json.dumps("installing"), encoding="utf-8")
     STAMP.write_text(json.dumps(wanted), encoding="utf-8")
 
 

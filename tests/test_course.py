@@ -124,3 +124,15 @@ def test_an_old_python_is_told_so(monkeypatch):
     monkeypatch.setattr(sys, "version_info", (3, 10, 0))
     with pytest.raises(SystemExit, match=r"needs Python 3\.11 or later"):
         runpy.run_path(os.fspath(PROJECT / "course.py"))
+
+
+@pytest.mark.parametrize("is_own", [True, False])
+def test_a_working_environment_is_not_cleared_after_a_failed_install(machine, is_own):
+    course.VENV.mkdir() if is_own else machine.set_up()
+    machine.fail_on = "-r requirements"
+    with pytest.raises(SystemExit):
+        machine.set_up(with_tools=True)
+    machine.fail_on = None
+    commands = machine.set_up(with_tools=True)
+    assert "-r requirements-dev.txt" in commands
+    assert "--clear" not in commands

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from creditlib import __version__
+from creditlib._support.limits import Limits
 from creditlib.errors import InputError
 from creditlib.estimators.methods import METHODS
 from creditlib.models import MODELS
@@ -54,22 +55,6 @@ _DATES: dict[str, Any] = {
     "action": "extend",
 }
 _TABS = {"tab": "\t", r"\t": "\t"}
-_FLAGS = "|".join(
-    [
-        *READING,
-        "assume",
-        "cov_type",
-        "firm",
-        "method",
-        "window",
-        "start",
-        "draws",
-        "particles",
-        "until",
-        "dates",
-    ]
-)
-_KEYWORD = re.compile(rf"\b({_FLAGS})=(\{{[^{{}}]*\}}|'[^']*'|[\w.]*\w)")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -102,30 +87,14 @@ class _ByFile(argparse.Action):
     def __call__(self, parser: Any, space: Any, given: Any, flag: str | None = None) -> None:
         kind, equals, value = given.partition("=")
         before = getattr(space, self.dest)
+        found: Any = _TABS.get(given, given)
         if equals and kind in FILES:
-            every = (
-                before
-                if isinstance(before, dict)
-                else dict.fromkeys(FILES if before else (), before)
-            )
-            setattr(space, self.dest, every | {kind: _TABS.get(value, value)})
-        else:
-            setattr(space, self.dest, _TABS.get(given, given))
-
-
-def in_flags(message: str) -> str:
-    """The library's advice, with its keyword arguments written as flags."""
-
-    def flag(found: re.Match[str]) -> str:
-        name = "--" + found[1].replace("_", "-")
-        pairs = re.findall(r"'([\w-]+)': ('[^']*'|[^,}]+)", found[2])
-        if pairs:
-            return " ".join(f"{name} {key}={_for_shell(value)}" for key, value in pairs)
-        if found[1] in ("start", "draws", "particles"):
-            return f"--option {found[1]}={found[2]}"
-        return f"{name} {_for_shell(found[2])}"
-
-    return _KEYWORD.sub(flag, " ".join(message.split()))
+            if not isinstance(before, dict):
+                before = dict.fromkeys(FILES if before else (), before)
+            found = before | {kind: _TABS.get(value, value)}
+        elif isinstance(before, dict):
+            found = dict.fromkeys(FILES, found) | before
+        setattr(space, self.dest, found)
 
 
 def parser() -> argparse.ArgumentParser:
@@ -171,8 +140,19 @@ def parser() -> argparse.ArgumentParser:
     add = command("mark", "Mark a class's notebooks into one CSV.").add_argument
     add("folder", metavar="FOLDER", type=Path, help="or a zip file, as from Moodle or Canvas")
     add("output", metavar="FILE", type=Path, help="a new .csv file")
-    add("--seconds", type=float, default=45, help="the longest a statement may run (default: 45)")
-    add("--memory", metavar="MB", type=float, default=2000, help="for a notebook (default: 2000)")
+    add(
+        "--seconds",
+        type=float,
+        default=Limits.seconds_a_statement,
+        help="the longest a statement may run (default: %(default)s)",
+    )
+    add(
+        "--memory",
+        metavar="MB",
+        type=float,
+        default=Limits.megabytes,
+        help="for a notebook (default: %(default)s)",
+    )
     add(
         "--n-jobs", metavar="N", type=int, default=-1, help="notebooks at once (default: each core)"
     )
@@ -287,8 +267,3 @@ def _rate(value: str) -> Any:
     if re.fullmatch(r"-?[\d.,]+ ?%|-?\d+,\d+", value):
         raise argparse.ArgumentTypeError(f"write {value} as a decimal, such as 0.02 for 2%")
     return _literal(value)
-
-
-def _for_shell(value: str) -> str:
-    bare = value.strip("'")
-    return bare if re.fullmatch(r"[\w.,-]+", bare) else f'"{bare}"'

@@ -18,7 +18,8 @@ import pandas as pd
 from creditlib._support.checks import POSITIVE, checked_count, checked_number
 from creditlib._support.text import by_kind
 from creditlib.cli import classroom, output, scores
-from creditlib.cli.arguments import FITTING, READING, in_flags, parser
+from creditlib.cli.advice import in_flags
+from creditlib.cli.arguments import FITTING, READING, parser
 from creditlib.cli.report.page import Report
 from creditlib.errors import InputError, collected_warnings
 from creditlib.estimators.fit import check_options, fit, model_class, typical_assumptions

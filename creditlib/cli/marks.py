@@ -10,11 +10,11 @@ from pathlib import Path
 import joblib
 
 from creditlib._support.checks import POSITIVE, Rule, checked_number
+from creditlib._support.limits import Limits
 from creditlib.cli import output
 from creditlib.errors import InputError
 from creditlib.teaching.marking.downloads import Submission, submissions
 from creditlib.teaching.marking.gradebook import Row, as_table, mark_each
-from creditlib.teaching.marking.notebook import Limits
 
 _ENOUGH_MEMORY = Rule(lambda x: x >= 500, "it is in MB, and must be at least 500")
 

@@ -6,11 +6,14 @@ import sys
 import sysconfig
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 import yaml
 
 import creditlib as cl
+from creditlib.cli.arguments import parser
+from creditlib.cli.main import main
 
 AMD = "prices.csv --accounts accounts.csv --rate 0.01"
 LOADED = cl.datasets.load_firm("amd", rate=0.01)
@@ -180,3 +183,25 @@ def test_a_panel_takes_a_file_of_bonds(run):
     line = f"panel {AMD} --window 100 --step 5000 --method joint_mle --bonds bonds.csv -o a.csv"
     assert run(line)[0] == 0
     assert 0.04 < pd.read_csv("a.csv")["constant"].item() < 0.06
+
+
+@pytest.mark.parametrize("values", [("rate=mdy", "dmy"), ("dmy", "rate=mdy")])
+def test_a_flag_for_one_file_wins_in_either_order(values):
+    given = parser().parse_args(["fit", "a.csv", *(f"--date-order={x}" for x in values)])
+    assert (given.date_order["rate"], given.date_order["prices"]) == ("mdy", "dmy")
+
+
+def test_splits_a_year_end_and_a_name_reach_the_reader(tmp_path, capsys):
+    days = pd.bdate_range("2023-01-02", periods=40, name="Date")
+    closes = 20 * np.exp(np.random.default_rng(0).normal(0, 0.02, 40).cumsum())
+    closes[:20] *= 4
+    pd.Series(closes.round(2), days, name="Close").to_csv(prices := tmp_path / "p.csv")
+    (accounts := tmp_path / "a.csv").write_text("Year,Debt\n2022,1000\n2023,1050\n")
+    words = f"--shares 100 --rate 0.02 --lag 0 --year-end 1 --splits {days[20]:%F}=4 --name Zorb"
+    output = ["-o", str(tmp_path / "fit.csv")]
+    assert main(["fit", str(prices), "--accounts", str(accounts), *words.split(), *output]) == 0
+    table = pd.read_csv(tmp_path / "fit.csv")
+    assert table["equity"].max() < 1.5 * table["equity"].min()
+    assert table["debt"].iloc[[0, -1]].tolist() == [1000, 1050]
+    assert main(["fit", str(prices), "--accounts", str(accounts), *words.split()]) == 0
+    assert "Zorb" in capsys.readouterr().out

@@ -14,7 +14,7 @@ import creditlib as cl
 from creditlib._support.resources import bundled
 from creditlib.teaching.exercises.chapters import CHAPTERS
 from creditlib.teaching.site import browser
-from creditlib.teaching.site.__main__ import check
+from creditlib.teaching.site.__main__ import check, write_site
 
 NEEDED = "micropip ipython jedi traitlets numpy scipy pandas matplotlib joblib tqdm"
 RUNTIME = "pyodide.mjs pyodide.asm.mjs pyodide.asm.wasm python_stdlib.zip"
@@ -111,3 +111,19 @@ def test_a_bad_folder_is_refused_before_anything_is_built(tmp_path):
     ]:
         with pytest.raises(cl.InputError, match=message):
             check(tmp_path, target, pyodide)
+
+
+def test_a_new_site_keeps_what_its_owner_added_and_drops_what_is_stale(tmp_path, monkeypatch):
+    monkeypatch.setattr("creditlib.teaching.site.__main__._add_formats", lambda *_: [])
+    (built := tmp_path / "_build/html/book").mkdir(parents=True)
+    (built / "index.html").touch()
+    (stale := built.with_name("stale.html")).touch()
+    write_site(tmp_path, site := tmp_path / "site", None)
+    (site / ".git").mkdir()
+    for name in (".git/HEAD", "CNAME"):
+        (site / name).write_text("mine")
+    stale.unlink()
+    for _ in range(2):
+        write_site(tmp_path, site, None)
+    assert [(site / x).read_text() for x in (".git/HEAD", "CNAME")] == ["mine"] * 2
+    assert not (site / "stale.html").exists()

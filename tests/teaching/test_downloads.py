@@ -99,6 +99,7 @@ def test_every_student_of_a_moodle_download_has_an_entry(found):
             ["a.b", "c"],
         ),
         ({"a/hw_1_2_final.ipynb": NOTEBOOK, "b/hw_1_2_final.ipynb": NOTEBOOK}, ["a", "b"]),
+        (dict.fromkeys(["h_1_26_a.ipynb", "h_1_26_b.ipynb"], NOTEBOOK), ["h_1_26_a", "h_1_26_b"]),
     ],
 )
 def test_otherwise_the_student_is_the_top_folder_or_file(found, files, students):

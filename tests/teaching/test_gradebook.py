@@ -6,11 +6,12 @@ import re
 import pandas as pd
 import pytest
 
+from creditlib._support.limits import Limits
 from creditlib._support.resources import bundled
 from creditlib.cli import marks as command
 from creditlib.cli.main import main
 from creditlib.teaching.exercises.chapters import CHAPTERS
-from creditlib.teaching.marking.notebook import Limits, mark
+from creditlib.teaching.marking.notebook import mark
 from creditlib.teaching.marking.script import chapters_of, code_cells, function_names
 
 
@@ -37,6 +38,8 @@ def test_each_accident_costs_only_its_own_marks(tmp_path):
     answers, checks = rest[::2], rest[1::2]
     accidents = [
         f"!touch '{tmp_path}/shell'\nimport no_such_package\n{imports}",
+        f"%%capture\n!touch '{tmp_path}/captured'",
+        f"mkdir {tmp_path}/automagic",
         "from helpers import spread\nname = input()",
         f"{checks[1]}\n{answers[1]}\nthis does not parse",
         "while sum(range(1000)): print('still here', flush=True)",

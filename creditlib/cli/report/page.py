@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from creditlib import __version__
-from creditlib.cli.arguments import in_flags
+from creditlib.cli.advice import in_flags
 from creditlib.cli.report import charts, findings
 from creditlib.errors import InputError
 from creditlib.estimators.core.estimate import Mu

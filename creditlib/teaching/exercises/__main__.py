@@ -10,11 +10,12 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from creditlib._support.limits import Limits
 from creditlib.errors import InputError
 from creditlib.teaching.chapter_copies import refresh_copies
 from creditlib.teaching.exercises.blanks import write_blanks
 from creditlib.teaching.exercises.chapters import CHAPTERS, find_chapter
-from creditlib.teaching.marking.notebook import Limits, Marks, mark
+from creditlib.teaching.marking.notebook import Marks, mark
 from creditlib.teaching.marking.script import chapters_of, code_cells
 
 

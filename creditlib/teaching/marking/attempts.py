@@ -52,6 +52,7 @@ def begin() -> None:
     shell: Any = get_ipython()
     shell.display_pub.publish = lambda *_, **__: None
     shell.ast_node_interactivity = "none"
+    shell.automagic = False  # It would run a bare `pip install`.
 
 
 def attempt_named(exercise_id: str, name: str) -> None:

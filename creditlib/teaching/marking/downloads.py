@@ -63,9 +63,11 @@ def submissions(source: Path, ignored: Collection[Path] = ()) -> list[Submission
         raise InputError(f"{source} has no .ipynb file.")
 
     depth, owned = _wrappers(files), dict[str, list[tuple[str, _File]]]()
+    tops = {x.parts: x.parts[min(depth, len(x.parts) - 1)] for x in files}
+    is_canvas = _could_be_canvas(set(tops.values()))
     for file in sorted(files, key=lambda x: x.parts):
-        if not _LITTER.fullmatch(file.parts[min(depth, len(file.parts) - 1)]):
-            key, student = _owner(file.parts, depth)
+        if not _LITTER.fullmatch(tops[file.parts]):
+            key, student = _owner(file.parts, depth, is_canvas=is_canvas)
             owned.setdefault(key, []).append((student, file))
     return [each for own in owned.values() for each in _of_one_student(own)]
 
@@ -91,12 +93,18 @@ def _as_uploaded(name: str) -> str:
     return found["file"] if (found := _named_by_lms(name)) and found["file"] else name
 
 
-def _owner(parts: tuple[str, ...], depth: int) -> tuple[str, str]:
+def _could_be_canvas(names: set[str]) -> bool:
+    """Canvas gives each file its own number, unlike `hw_1_2026_ann` and `hw_1_2026_bob`."""
+    numbers = [x[: y.start("file")] for x in names if (y := _CANVAS.fullmatch(x)) and y["file"]]
+    return len(set(numbers)) == len(numbers)
+
+
+def _owner(parts: tuple[str, ...], depth: int, *, is_canvas: bool) -> tuple[str, str]:
     """A key, which is the same for all of a student's files, and the name to show."""
     # Moodle's names are plain at any depth, but a student's own file could pass for Canvas's.
     top = parts[min(depth, len(parts) - 1)]
     found = next(filter(None, map(_MOODLE.fullmatch, parts)), None)
-    if found or ("." in top and (found := _CANVAS.fullmatch(top))):
+    if found or (is_canvas and "." in top and (found := _CANVAS.fullmatch(top))):
         return found["key"], found["student"]
     is_file = len(parts) <= depth + 1 or top.lower().endswith(".zip")
     name = re.sub(r"(?i)(\.ipynb)?\.\w+$", "", top) if is_file else top

@@ -16,10 +16,11 @@ from typing import Any
 import pandas as pd
 import psutil
 
+from creditlib._support.limits import Limits
 from creditlib.teaching.exercises.chapters import EXERCISES
 from creditlib.teaching.marking import notebook
 from creditlib.teaching.marking.downloads import Submission
-from creditlib.teaching.marking.notebook import Limits, Marks
+from creditlib.teaching.marking.notebook import Marks
 from creditlib.teaching.marking.script import chapters_of
 
 Row = dict[str, Any]

@@ -19,6 +19,7 @@ import nbformat
 import psutil
 import pytest
 
+from creditlib._support.limits import Limits
 from creditlib.teaching.marking import attempts
 from creditlib.teaching.marking.script import Statement, function_names, script
 
@@ -28,13 +29,6 @@ _SIGNS_OF_COPYING = {
     "### BEGIN SOLUTION": "it has code from the worked copy of the notebook",
     "creditlib.teaching.exercises": "it imports the package's own solutions",
 }
-
-
-@dataclass(frozen=True)
-class Limits:
-    seconds_a_statement: float = 45
-    megabytes: float = 2000
-    seconds_a_notebook: float = 600
 
 
 @dataclass

@@ -22,8 +22,11 @@ from creditlib.teaching.exercises.chapters import CHAPTERS
 _CHECK = re.compile(r"""^[^#\n]*?\bcheck\(\s*["']([\w.]+)["'](?:\s*,\s*(\w+)\s*\))?""", re.M)
 # Marking must not install packages, or run anything else in the instructor's shell.
 _SHELL = re.compile(
-    r"get_ipython\(\)\.(system|getoutput|run_\w+_magic\('(pip|conda|mamba|uv|bash|sh|system|sx)')"
+    r"get_ipython\(\)\.(system|getoutput|"
+    r"run_\w+_magic\('(pip|conda|mamba|uv|bash|sh|script|cmd|system|sx)')"
 )
+# The body of such a cell is ordinary code, and may hide those.
+_WRAPPER = re.compile(r"\A(\s*%%(capture|time)\b.*)+")
 _DEFINITIONS = (ast.Import, ast.ImportFrom, ast.FunctionDef, ast.ClassDef)
 _MARKER = "__import__('creditlib.teaching.marking.attempts', fromlist=['_'])"
 
@@ -72,7 +75,7 @@ def script(cells: Sequence[str], chapters: Sequence[str]) -> list[Statement]:
     attempts = {pair: Statement(f"{_MARKER}.attempt_named{pair!r}") for pair in answers}
     statements = [Statement(f"{_MARKER}.begin()"), *(Statement(_worked(x)[0]) for x in chapters)]
     for cell in cells:
-        for code, node in _statements(cell):
+        for code, node in _statements(_WRAPPER.sub("", cell)):
             if _SHELL.search(code):
                 continue
             is_check = bool(_CHECK.match(code))

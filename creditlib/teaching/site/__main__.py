@@ -43,12 +43,25 @@ def write_site(course: Path, target: Path, pyodide: Path | None) -> None:
         shutil.copytree(course / "_build/html", site)
         missing = _add_formats(site, course / "book", pyodide)
         # GitHub Pages would otherwise leave out each folder that starts with an underscore.
-        for name in (_OURS, ".nojekyll"):
-            (site / name).touch()
+        (site / ".nojekyll").touch()
+        (site / _OURS).write_text("\n".join(x.name for x in site.iterdir()), encoding="utf-8")
         if target.exists():
+            _keep_additions(target, site)
             target.rename(Path(scratch, "old"))
         site.rename(target)
     print(f"\nThe site is at {(target / 'index.html').as_uri()}", *missing, sep="\n\n")
+
+
+def _keep_additions(old: Path, new: Path) -> None:
+    """Whatever its owner put at the top of the site, such as `.git` or `CNAME`."""
+    ours = (old / _OURS).read_text(encoding="utf-8").splitlines() if (old / _OURS).exists() else []
+    for path in old.iterdir():
+        if path.name in ours or (copy := new / path.name).exists():
+            continue
+        if path.is_dir() and not path.is_symlink():
+            shutil.copytree(path, copy, symlinks=True)
+        else:
+            shutil.copy2(path, copy, follow_symlinks=False)
 
 
 def _add_formats(site: Path, book: Path, pyodide: Path | None) -> list[str]:
