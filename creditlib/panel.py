@@ -7,7 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from creditlib._support.checks import FINITE, POSITIVE, checked_count, checked_number
+from creditlib._support.checks import (
+    FINITE,
+    POSITIVE,
+    checked_count,
+    checked_number,
+    checked_workers,
+)
 from creditlib._support.progress import progress_bar
 from creditlib._support.randomness import Seed, generator
 from creditlib.errors import InputError
@@ -56,7 +62,8 @@ def fit_panel(
     raised, and is not left to every row.
 
     ``kmv`` and ``mle`` fit many windows at once, which is several times as quick, unless a field is
-    freed or the errors are robust. No window's figures depend on another's.
+    freed, the errors are robust or the model is ``asset_surplus``. No window's figures depend on
+    another's.
 
     >>> import creditlib as cl
     >>> frame = cl.datasets.load_firm("amd").to_frame().reset_index().assign(firm="AMD")
@@ -95,6 +102,7 @@ def fit_panel(
             and ``"typical"`` is worked out afresh for each.
     """
     assume, estimate = options.pop("assume", None), options.pop("estimate", ())
+    estimate = (estimate,) if isinstance(estimate, str) else tuple(estimate or ())
     check_options(method, options, cov_type)
     if "progress" in METHODS[method].options:
         options["progress"] = False
@@ -115,7 +123,7 @@ def fit_panel(
     if dates is not None and step is not None:
         raise InputError("Give dates or step, not both.")
     size, stride = _checked_windows(window, step)
-    workers = -1 if n_jobs == -1 else checked_count("n_jobs", n_jobs)
+    workers = checked_workers(n_jobs)
     if client is not None and (workers != 1 or not hasattr(client, "submit")):
         raise InputError("client must be a Dask Client, and takes the place of n_jobs.")
 
@@ -153,9 +161,9 @@ def _parts(windows: Windows, batches: bool) -> Iterator[slice]:
 
 
 def _check_numbers(model: type[Model], assume: Any) -> None:
-    rules = traits(model).rules
+    rules = {**traits(model).rules, "mu": (FINITE,)}
     for name, value in assume.items() if isinstance(assume, Mapping) else ():
-        if name in rules and isinstance(value, int | float):
+        if name in rules and isinstance(value, int | float | str):
             checked_number(name, value, *rules[name])
 
 

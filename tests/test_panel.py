@@ -210,3 +210,43 @@ def test_a_firm_that_only_just_missed_the_day_is_named():
 def test_dates_that_cannot_be_used_are_refused(options, message):
     with pytest.raises(cl.InputError, match=message):
         cl.fit_panel(FRAME, **options)
+
+
+@pytest.mark.parametrize("gap", [0, np.nan])
+def test_a_delisted_firms_row_has_the_date_of_its_last_price(gap):
+    frame = rows_of("A", 1)
+    frame.loc[60:, "equity"], frame.loc[:4, "equity"] = gap, np.nan
+    table = cl.fit_panel(frame, method="kmv")
+    assert table.loc[0, ["start", "date", "prices"]].tolist() == [DAYS[5], DAYS[59], 55]
+    assert table.loc[0, "equity"] == frame.loc[59, "equity"]
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        ({"start": -1}, "start for sigma is -1"),
+        ({"start": {"foo": 1}}, "start names foo"),
+        ({"method": "mcmc", "chains": 1}, "2 or more chains"),
+        ({"assume": {"mu": "x"}}, "mu must be a number"),
+        ({"method": "volatility_restriction", "mu": "estimated"}, "does not estimate mu"),
+    ],
+)
+def test_a_bad_option_is_raised_and_not_left_to_each_row(call, cause):
+    with pytest.raises(cl.InputError, match=cause):
+        cl.fit_panel(FRAME, **call)
+
+
+def test_every_window_estimates_the_fields_that_an_iterator_names():
+    listed, iterated = (
+        cl.fit_panel(FRAME, estimate=x, start={"debt": 70}) for x in (["debt"], iter(["debt"]))
+    )
+    pd.testing.assert_frame_equal(listed, iterated)
+
+
+def test_a_firm_with_a_blank_column_of_breaks_has_the_usual_ones():
+    stepped = rows_of("B", 2).assign(debt=np.where(np.arange(100) < 50, 70, 75))
+    marked = rows_of("A", 1).assign(breaks=[True if x == 50 else None for x in range(100)])
+    table = cl.fit_panel(pd.concat([marked, stepped]), method="kmv")
+    apart = marked.assign(breaks=np.arange(100) == 50), stepped
+    expected = [cl.fit_panel(x, method="kmv")["sigma"][0] for x in apart]
+    assert table["sigma"].tolist() == pytest.approx(expected)

@@ -9,10 +9,10 @@ import numpy as np
 
 from creditlib._support.randomness import Seed
 from creditlib.errors import CallError, InputError
-from creditlib.estimators.core.problem import Problem
+from creditlib.estimators.core.problem import Problem, require_fittable
 from creditlib.estimators.core.result import Fit
 from creditlib.estimators.core.roles import Extras, noise_of
-from creditlib.estimators.core.typical import GIVEN, Assumptions, typical
+from creditlib.estimators.core.typical import GIVEN, Assumptions, rows_of, typical
 from creditlib.estimators.diagnostics.diagnose import diagnose
 from creditlib.estimators.methods import METHODS
 from creditlib.firm.curve import RateCurve
@@ -20,7 +20,6 @@ from creditlib.firm.firm import Firm, amended, observations
 from creditlib.models import MODELS
 from creditlib.models.core.fields import STARTS
 from creditlib.models.core.model import Model
-from creditlib.models.core.traits import traits
 
 Assume: TypeAlias = Mapping[str, Any] | Callable[[Firm], Mapping[str, Any]] | str | None
 
@@ -130,9 +129,7 @@ def typical_assumptions(firm: Firm, model: str | type[Model], **given: Any) -> d
     (7.0, 0.35, 0.3)
     """
     _require_firm(firm)
-    kind = model_class(model)
-    if reason := traits(kind).why_no_fit:
-        raise CallError(f"{kind.__name__} cannot be fitted to prices: {reason}")
+    require_fittable(kind := model_class(model))
     return typical(_on_any_curve(firm, given), kind, given)
 
 
@@ -168,7 +165,7 @@ def pose(
         names.append(also_free)
     firm = _on_any_curve(firm, assume)
     problem = Problem(firm, kind, _by_bond(assume, firm, extras), names, extras)
-    problem.assumptions = assume.rows if isinstance(assume, Assumptions) else ()
+    problem.assumptions = rows_of(assume) if isinstance(assume, Assumptions) else ()
     for name in (starts.keys() & problem.freed.keys()) - STARTS.keys():
         problem.freed[name] = (float(np.ravel(starts[name])[-1]),)
     return problem

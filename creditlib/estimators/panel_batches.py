@@ -1,7 +1,7 @@
 """Fits some windows of a panel, together if their method `batches`.
 
 A window that fails there, or of which a diagnostic may have something to say, is fitted again
-alone. So every message comes from `fit` itself.
+alone. So every message about a fit comes from `fit` itself.
 """
 
 import contextlib
@@ -87,6 +87,7 @@ def _is_elementwise(job: Job, windows: Windows, table: pd.DataFrame) -> bool:
     if job.model.__module__.startswith("creditlib."):
         return True
     names = ["sigma", "assets", "distance_to_default", "implied_distance"]
-    ends = table.iloc[[0, -1]]
+    extremes = table[["rate", "debt", "equity"]].agg(["idxmin", "idxmax"]).to_numpy()
+    ends = table.loc[np.union1d(table.index[[0, -1]], extremes)]
     alone = pd.DataFrame([job.row(windows, at) for at in ends.index]).reindex(columns=names)
     return np.allclose(ends[names], alone, rtol=_SAME, atol=0)

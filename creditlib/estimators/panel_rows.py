@@ -19,6 +19,11 @@ from creditlib.models.core.model import Model
 RISKS = ["distance_to_default", "default_probability", "implied_distance"]
 
 
+def _names_an_option(refusal: str, method: str) -> bool:
+    first, _, rest = refusal.partition(" ")
+    return first in METHODS[method].options and rest.startswith(("is ", "for ", "names "))
+
+
 @dataclass(frozen=True)
 class Job:
     model: type[Model]
@@ -38,7 +43,7 @@ class Job:
             except (CallError, MemoryError):
                 raise
             except InputError as error:
-                if str(error).startswith(tuple(f"{x} is " for x in METHODS[self.method].options)):
+                if _names_an_option(str(error), self.method):
                     raise
                 row = {"status": str(error)}
             except Exception as error:  # A user's own model may raise anything.
@@ -51,7 +56,7 @@ class Job:
         given = {"assume": self.assume, "estimate": self.estimate, "cov_type": self.cov_type}
         given["seed"] = np.random.SeedSequence([self.entropy, identity])
         result = estimate_of(fit(firm, self.model, self.method, **given, **self.options))
-        status = f"{self.method} did not converge: {result.failure}." if result.failure else "ok"
+        status = result.non_convergence if result.failure else "ok"
         if result.failure and not result.is_partial:
             return {"status": status}
         limits = self._limits(result) if result.cov_type == "robust" else {}
@@ -62,7 +67,7 @@ class Job:
         return {
             "equity": problem.equity[last],
             "debt": problem.debt[last],
-            "rate": np.broadcast_to(problem.known["rate"], problem.equity.shape)[last],
+            "rate": result.last_model.rate,
             **result.reported,
             **dict.fromkeys(problem.freed.keys() - result.estimated, np.nan),
             "assets": result.last_assets,

@@ -57,7 +57,7 @@ def profile_likelihood(
     rows = []
     for value in trials.tolist():
         result = mle(problem.holding(name, value), **options)
-        others = {other: x for other, x in result.params.items() if other != name}
+        others = {other: x for other, x in result.reported.items() if other != name}
         converged = not result.failure and math.isfinite(result.loglik)
         rows.append({"loglik": result.loglik, **others, "converged": converged})
     return pd.DataFrame(rows, pd.Index(trials, name=name))

@@ -117,14 +117,17 @@ class LongTable:
 
     def _headings(self, windows: Windows) -> pd.DataFrame:
         starts, stops = windows.starts, windows.stops
-        given = np.append(0, pd.notna(self._columns["equity"]).cumsum())
         is_sound = ~self._is_faulty[self._codes[starts]]
+        # A window of all a firm's rows may have none with a price at either end.
+        first, after = self._priced.searchsorted([starts, stops])
+        priced, has_prices = np.append(self._priced, 0), after > first
+        ends = np.where(has_prices, priced[[first, after - 1]], [starts, stops - 1])
         return pd.DataFrame(
             {
                 "firm": [x.name for x in windows.owners],
-                "date": pd.Series(self._dates[stops - 1]).where(is_sound),
-                "start": pd.Series(self._dates[starts]).where(is_sound),
-                "prices": (given[stops] - given[starts]) * is_sound,
+                "date": pd.Series(self._dates[ends[1]]).where(is_sound),
+                "start": pd.Series(self._dates[ends[0]]).where(is_sound),
+                "prices": after - first,
             }
         )
 

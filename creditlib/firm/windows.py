@@ -70,8 +70,10 @@ class Windows:
             name: column[-1] if isinstance(column[-1], RateCurve) else numbers(name, column)
             for name, column in given.items()
         }
-        if marks is None:
+        if marks is None or (is_blank := pd.isna(marks)).all():
             marks = screening.days_of_change(figures["debt"])
+        elif is_blank.any():
+            marks = np.array(np.where(is_blank, False, marks).tolist())
         equity = pd.Series(figures.pop("equity"), self._index[rows], copy=False)
         bonds = None if owner.bonds is None else within(owner.bonds, equity.index[equity > 0])
         return Firm(equity, **figures, breaks=marks, bonds=bonds, name=str(owner.name))

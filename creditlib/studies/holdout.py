@@ -45,7 +45,7 @@ def hold_out(firm: Firm, fits: Mapping[str, Mapping[str, Any]], **shared: Any) -
     sample = firm[: max(int(issue.quoted[-1]) for issue in issues.values()) + 1]
     rows = {}
     for name, own in fits.items():
-        assume = {**(shared.get("assume") or {}), **(own.get("assume") or {})}
+        assume = _merged(shared.get("assume"), own.get("assume"))
         options = _cut({**shared, **own, "assume": assume}, len(firm), len(sample))
         result = fit(sample.without_quotes(-1), **options)
         if result.assets.index[-1] != sample.equity.index[-1]:
@@ -53,6 +53,16 @@ def hold_out(firm: Firm, fits: Mapping[str, Mapping[str, Any]], **shared: Any) -
         for bond in sample.bond_prices.iloc[-1].dropna().index:
             rows[name, bond] = _scored(result, sample, bond)
     return pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(rows, names=["fit", "bond"]))
+
+
+def _merged(shared: Any, own: Any) -> Any:
+    if not (shared and own):
+        return own or shared or {}
+    if not (_is_dict(shared) and _is_dict(own)):
+        raise InputError(
+            "Two values of assume can be merged only as dicts: use typical_assumptions."
+        )
+    return {**shared, **own}
 
 
 def _cut(value: Any, whole: int, kept: int) -> Any:
@@ -76,7 +86,7 @@ def _scored(result: Fit, sample: Firm, bond: str) -> dict[str, float]:
     with contextlib.suppress(InputError):
         quantile = result.predict_yield(bond).cdf(quoted)
     return {
-        **estimate_of(result).params,
+        **estimate_of(result).reported,
         "assets": result.assets.iloc[-1],
         "converged": result.converged,
         "yield_error": predicted - quoted,

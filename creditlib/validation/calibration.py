@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from creditlib._numerics.one_factor import count_cdf
+from creditlib._numerics.quantiles import tail_of
 from creditlib._support.checks import Array, Rule, as_floats, checked_count, checked_number
 from creditlib.errors import InputError
-from creditlib.estimators.core.estimate import tail_of
 from creditlib.validation.sample import Sample, lower_limit, sample_of, upper_limit
 
 _CORRELATION = Rule(lambda x: 0 <= x < 1, "it must be from 0 to below 1, such as 0.12 for 12%")

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit, log_expit, logit
 
+from creditlib._numerics.quantiles import critical, tail_of
 from creditlib._support.checks import Array
 from creditlib.errors import InputError
-from creditlib.estimators.core.estimate import critical, tail_of
 from creditlib.validation.sample import Sample, lower_limit, upper_limit
 
 BOUND_TAIL = 0.05

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from creditlib._numerics.quantiles import tail_of
 from creditlib._support.checks import Array, as_floats, checked
 from creditlib.datasets.backtest import LIMITS, load_backtest
 from creditlib.errors import InputError, warn
-from creditlib.estimators.core.estimate import tail_of
 from creditlib.validation.curves import BOUND_TAIL, Curve, Isotonic, Logistic, MostPrudent
 from creditlib.validation.ranking import auc_of, placements
 from creditlib.validation.sample import Sample, sample_of, upper_limit

@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
+from creditlib._numerics.quantiles import critical, tail_of
 from creditlib._support.checks import FRACTION, checked_number
 from creditlib._support.text import Summary
 from creditlib.errors import InputError
-from creditlib.estimators.core.estimate import critical, tail_of
 from creditlib.validation import plots
 from creditlib.validation.calibration import CalibrationTest, calibration_table, tested
 from creditlib.validation.ranking import auc_of, delong_error, placements

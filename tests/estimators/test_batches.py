@@ -12,6 +12,8 @@ from creditlib.estimators import panel_batches, panel_rows
 
 DAYS = pd.bdate_range("2020-01-01", periods=130)
 WINDOWS = {"window": 70, "step": 30}
+# Of a user's model: the first and last windows, and the extremes of three figures.
+CHECKED = 8
 
 
 def firm(name, seed, assets=110):
@@ -56,8 +58,7 @@ def test_every_model_is_batched(both, model, method):
     table, alone = both(frame, model, method, assume=EVERY_MODEL[model], **WINDOWS)
     doubted = ((table["warnings"] != "") | (table["status"] != "ok")).sum()
     assert table["sigma"].notna().any()
-    # A user's model has its first and last window checked.
-    assert alone <= doubted + 2 * (not model.__module__.startswith("creditlib"))
+    assert alone <= doubted + CHECKED * (not model.__module__.startswith("creditlib"))
 
 
 @pytest.mark.parametrize("method", ["kmv", "mle"])
@@ -146,7 +147,7 @@ def test_a_models_refusal_of_one_window_leaves_the_others_in_their_batch(both):
     frame = pd.concat([SOUND, spoilt("refused", slice(None), debt=120.0), firm("c", 7)])
     table, alone = both(frame, Fussy, "kmv", **WINDOWS)
     assert (table["status"] != "ok").tolist() == (table["firm"] == "refused").tolist()
-    assert alone == 3 + 2
+    assert 3 < alone <= 3 + CHECKED < len(table)
 
 
 def test_a_doubt_about_units_is_passed_on_from_the_batch(both):
@@ -155,3 +156,18 @@ def test_a_doubt_about_units_is_passed_on_from_the_batch(both):
     doubted = table["warnings"].str.match("From the reader. equity is typically .* times debt")
     assert doubted.equals(table["firm"] == "rich")
     assert alone == 0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LastRate(PlainMerton):
+    def equity_value(self, assets):
+        rate = np.ravel(self.rate)[-1]
+        return cl.Merton(sigma=self.sigma, debt=self.debt, rate=rate).equity_value(assets)
+
+
+def test_a_model_that_mixes_up_only_the_middle_windows_is_caught(both):
+    frame = pd.concat(
+        firm(x, 1).assign(rate=y) for x, y in {"a": 0.02, "b": 0.1, "c": 0.02}.items()
+    )
+    table, _ = both(frame, LastRate, "kmv")
+    assert table["assets"][1] < table["assets"][0] - 3

@@ -1,3 +1,5 @@
+import re
+
 import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
@@ -92,3 +94,14 @@ def test_an_assumed_debt_is_the_one_reported_and_its_jumps_are_noticed():
 def test_a_plain_array_beside_prices_that_were_sorted_gets_a_warning():
     with pytest.warns(cl.InputWarning, match="oldest first"):
         cl.fit(cl.Firm(AMD.equity[::-1], 2500, 0), assume={"maturity": [1] * len(AMD)})
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("name", "start", "line"), [("rate", 0.02, "risk-free rate"), ("debt", 2000, "debt")]
+)
+def test_a_summary_shows_the_rate_or_debt_that_was_estimated(name, start, line):
+    result = cl.fit(cl.datasets.load_firm("amd")["2015"], estimate=[name], start={name: start})
+    shown = re.search(rf"At the last price.*\n{line} +([\d.,]+)", str(result.summary()), re.S)[1]
+    value = result.params[name] * (100 if name == "rate" else 1)
+    assert float(shown.replace(",", "")) == pytest.approx(value, rel=1e-3, abs=1e-3)

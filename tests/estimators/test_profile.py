@@ -76,3 +76,15 @@ def test_a_firm_that_comes_close_to_its_barrier_reveals_it():
 def test_a_bad_request_is_refused(name, values, message):
     with pytest.raises(cl.InputError, match=message):
         cl.profile_likelihood(cl.simulate_firm(MODEL, seed=1), "forte", name, values, assume=ASSUME)
+
+
+def test_the_maturity_cannot_be_varied_on_a_curve_whose_rate_would_stay_behind():
+    amd = cl.datasets.load_firm("amd", rate="treasury")["2015"]
+    with pytest.raises(cl.InputError, match="To vary maturity, give the rate"):
+        cl.profile_likelihood(amd, "merton", "maturity", [10])
+
+
+def test_a_profile_reports_the_mu_that_the_market_price_of_risk_sets():
+    amd, assume = cl.datasets.load_firm("amd")["2015"], {"market_price_of_risk": 0.3}
+    profile = cl.profile_likelihood(amd, "merton", "sigma", [0.2], assume=assume)
+    assert profile["mu"].iloc[0] == pytest.approx(amd.rate.iloc[-1] + 0.3 * 0.2)

@@ -97,3 +97,16 @@ def test_a_hold_out_cuts_arrays_with_the_sample_and_shares_the_bonds_noise():
     )
     pd.testing.assert_frame_equal(whole, cut)
     assert whole["noise_a"].dropna().tolist() == [5e-4, 5e-4]
+
+
+def test_a_hold_out_takes_typical_values_and_reports_a_tied_mu():
+    fits = {
+        "Typical": {"assume": "typical"},
+        "Tied": {"assume": TERMS | {"market_price_of_risk": 1}},
+    }
+    table = cl.studies.hold_out(FIRM, {"Tied": fits["Tied"]}, model="black_cox")
+    assert table["mu"].iloc[0] == pytest.approx(0.03 + table["sigma"].iloc[0])
+    table = cl.studies.hold_out(FIRM, {"Shares": {}}, model="leland", assume="typical")
+    assert table["sigma"].iloc[0] == cl.fit(FIRM, "leland", assume="typical").params["sigma"]
+    with pytest.raises(cl.InputError, match="merged only as dicts"):
+        cl.studies.hold_out(FIRM, {"Typical": fits["Typical"]}, model="black_cox", assume=TERMS)

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import log_ndtr, logsumexp, ndtri_exp
 
+from creditlib._numerics.quantiles import tail_of
 from creditlib._support.checks import Array, Real, checked_number
 from creditlib.estimators.core.estimate import (
     Estimate,
     Mu,
     Quantity,
     Variance,
-    tail_of,
     trusting_an_estimate,
 )
 from creditlib.estimators.core.problem import Problem, Values

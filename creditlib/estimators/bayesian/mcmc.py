@@ -39,7 +39,7 @@ import numpy as np
 from creditlib._support.checks import Array, checked_count
 from creditlib._support.progress import progress_bar
 from creditlib._support.randomness import Seed, generator
-from creditlib.errors import InputError
+from creditlib.errors import CallError, InputError
 from creditlib.estimators.bayesian.convergence import poor_mixing
 from creditlib.estimators.bayesian.estimate import McmcEstimate
 from creditlib.estimators.bayesian.priors import Priors, log_priors
@@ -76,7 +76,7 @@ def mcmc(
     random, count = generator(seed), checked_count("chains", chains)
     length = _USUAL_DRAWS if draws is None else checked_count("draws", draws)
     if count < 2 or length < _FEWEST_DRAWS:
-        raise InputError(f"To judge mixing, mcmc needs 2 or more chains of {_FEWEST_DRAWS} draws.")
+        raise CallError(f"To judge mixing, mcmc needs 2 or more chains of {_FEWEST_DRAWS} draws.")
     densities = log_priors(problem, priors)
     if not densities:
         raise InputError("sigma, mu and noise are all assumed. For the path alone, use 'smle'.")

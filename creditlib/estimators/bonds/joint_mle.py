@@ -47,7 +47,7 @@ class JointFit(Fit):
 
     .. math:: i_t = i(V_t) + c_0 + c_1 I_t + \nu_i e_t
 
-    The quoted yield is the model's, plus that spread, plus an error. :math:`Z` is a covariate.
+    The quoted yield is the model's, plus that spread, plus an error. :math:`I` is a covariate.
     """
 
     def non_default_spread(self, alpha: float = 0.05) -> pd.DataFrame:

@@ -9,10 +9,11 @@ from typing import Any, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri, stdtrit
+from scipy.special import ndtr, ndtri
 
+from creditlib._numerics.quantiles import critical
 from creditlib._support.checks import Array, Real, Rule, as_real, checked_number
-from creditlib.errors import InputError, muted
+from creditlib.errors import CallError, InputError, muted
 from creditlib.estimators.core.lockstep import Inversions
 from creditlib.estimators.core.problem import Problem, Values
 from creditlib.estimators.core.sandwich import Stream, sandwich
@@ -21,7 +22,6 @@ from creditlib.models.core.model import Model
 Mu: TypeAlias = float | Literal["estimated"] | None
 Quantity: TypeAlias = Callable[[Values], Real]
 
-_LEVEL = Rule(lambda x: (x > 0) & (x < 1), "it must be between 0 and 1, as 0.05 for a 95% interval")
 # The range in which a probability's normal quantile is finite.
 _PROBABILITIES = (1e-300, 1 - 1e-16)
 
@@ -109,6 +109,10 @@ class Estimate:
     @property
     def last_assets(self) -> Any:
         return self.assets[self.problem.dates.lasts]
+
+    @property
+    def non_convergence(self) -> str:
+        return f"{self.method} did not converge: {self.failure}."
 
     @property
     def reported(self) -> dict[str, Any]:
@@ -205,7 +209,7 @@ class Estimate:
         if self.problem.risk_price is not None:
             return self.problem.tied_mu(model)
         if "mu" not in params:
-            raise InputError(f"{self.method} does not estimate mu. Give a number for it.")
+            raise CallError(f"{self.method} does not estimate mu. Give a number for it.")
         return params["mu"]
 
     def interval(self, quantity: Quantity, alpha: float) -> Array:
@@ -296,13 +300,3 @@ def checked_mu(mu: Mu, *rules: Rule) -> Mu:
     if isinstance(mu, str) and mu != "estimated":
         raise InputError(f"mu is {mu!r}. Give a number, 'estimated' or None.")
     return mu if mu is None or isinstance(mu, str) else checked_number("mu", mu, *rules)
-
-
-def critical(alpha: float, freedom: Real = math.inf) -> Real:
-    """How many standard errors an interval spans to each side."""
-    tail = tail_of(alpha)
-    return -np.where(np.isinf(freedom), ndtri(tail), stdtrit(np.minimum(freedom, 1e9), tail))
-
-
-def tail_of(alpha: float) -> float:
-    return checked_number("alpha", alpha, _LEVEL) / 2

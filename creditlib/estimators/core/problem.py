@@ -40,6 +40,11 @@ def _is_numeric(value: Any) -> bool:
     return isinstance(value, float | np.ndarray)
 
 
+def require_fittable(model: type[Model]) -> None:
+    if reason := traits(model).why_no_fit:
+        raise CallError(f"{model.__name__} cannot be fitted to prices: {reason}")
+
+
 class Problem:
     """What every method starts from.
 
@@ -76,9 +81,8 @@ class Problem:
         extras: Extras,
     ) -> None:
         check_declaration(model)
+        require_fittable(model)
         self.model_class = model
-        if reason := self.traits.why_no_fit:
-            raise CallError(f"{model.__name__} cannot be fitted to prices: {reason}")
         self._observe(firm)
         self.windows = np.arange(len(self.dates.counts))
         self.dynamics = self.traits.dynamics

@@ -137,8 +137,8 @@ class Roles:
         elif name == "rate" and (curve := self.observed.curve):
             defaults = {x.name: x.default for x in dataclasses.fields(self.model_class)}
             others = defaults | {x: starts[0] for x, starts in self.freed.items()} | self.known
-            if others.get("maturity") is dataclasses.MISSING:
-                raise InputError("To estimate maturity, give the rate for it, and not a curve.")
+            if "maturity" in self.freed:
+                raise InputError("To vary maturity, give the rate for it, and not a curve.")
             self.known[name] = curve.series(self.traits.debt_term(others), index).to_numpy()
             by_date = True
         elif name in _FROM_FIRM and name in self.observed.columns:

@@ -69,8 +69,8 @@ def _parameters(fit: Estimate) -> list[str]:
 def _last_date(fit: Estimate, horizon: float, mu: Mu) -> list[str]:
     figures = {
         "equity": _figure(fit.problem.equity[-1]),
-        "debt": _figure(fit.problem.debt[-1]),
-        "risk-free rate": f"{np.ravel(fit.problem.known['rate'])[-1]:.3%}",
+        "debt": _figure(fit.params.get("debt", fit.problem.debt[-1])),
+        "risk-free rate": f"{fit.last_model.rate:.3%}",
         "assets": _figure(fit.assets[-1]),
         "barrier": _figure(float(fit.last_model.barrier)),
         "distance to default": f"{fit.last_risk('distance_to_default', horizon, mu):.2f}",

@@ -77,14 +77,14 @@ class Assumptions(dict[str, Any]):
     def __reduce__(self) -> tuple[Any, ...]:
         return Assumptions, (self.copy()._found,)  # noqa: SLF001 - A copy of this same object.
 
-    @property
-    def rows(self) -> list[tuple[str, str, str]]:
-        return [(name, in_brief(self[name]), source) for name, source in self.sources.items()]
-
     def __repr__(self) -> str:
-        rows = self.rows
+        rows = rows_of(self)
         names, values = (max((len(row[x]) for row in rows), default=0) for x in (0, 1))
         return "\n".join(f"{name:<{names}}  {x:>{values}}  {source}" for name, x, source in rows)
+
+
+def rows_of(assumptions: Assumptions) -> list[tuple[str, str, str]]:
+    return [(name, in_brief(assumptions[name]), x) for name, x in assumptions.sources.items()]
 
 
 def in_brief(value: Any) -> str:

@@ -53,7 +53,7 @@ def diagnose(fit: Estimate, survivorship: bool, cov_type: str) -> None:
             continue  # There may be too few prices for a check, or the model may refuse its trial.
     fit.warnings = found
     if fit.failure:
-        warn(f"{fit.method} did not converge: {fit.failure}.", ConvergenceWarning)
+        warn(fit.non_convergence, ConvergenceWarning)
     for finding in found:
         warn(finding)
 

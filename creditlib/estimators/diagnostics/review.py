@@ -59,7 +59,7 @@ class Review:
     @functools.cached_property
     def rate_moves_matter(self) -> Any:
         """Whether moves in the rate add much to the implied returns."""
-        if np.ndim(self.fit.problem.known["rate"]) == 0:
+        if np.ndim(self.fit.model.rate) == 0:
             return False
         self.fit.problem.require_variation()
         moving, still = (self._implied_vol(x) for x in (self.fit.problem, self.at_last_rate))

@@ -108,7 +108,7 @@ def match_equity_vol(
 def sigma_on_last_date(
     problem: Problem, equity_vol: float, assets_of: AssetsOf = _implied_assets
 ) -> float:
-    model = select(problem.model({"sigma": problem.sigma_of(1.0)}), problem.equity.shape, -1)
+    model = problem.on_last_dates(problem.model({"sigma": problem.sigma_of(1.0)}))
     return float(match_equity_vol(model, problem.equity[-1], equity_vol, assets_of))
 
 

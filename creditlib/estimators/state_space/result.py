@@ -8,9 +8,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import pandas as pd
 
+from creditlib._numerics.quantiles import critical
 from creditlib._support.checks import Array, Real
 from creditlib.errors import InputError
-from creditlib.estimators.core.estimate import Estimate, Quantity, Variance, critical
+from creditlib.estimators.core.estimate import Estimate, Quantity, Variance
 from creditlib.estimators.core.likelihood_ratio import p_value_of
 from creditlib.estimators.core.problem import Problem, Values
 from creditlib.estimators.core.result import Fit

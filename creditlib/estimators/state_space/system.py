@@ -36,7 +36,7 @@ class StateSpace(NamedTuple):
     `states` and `slopes` tabulate the state, and its derivative, against the model's log equity.
     Their columns run evenly from the day's price less `span` to that price plus `span`.
 
-    `mean` and `variance` describe the step into the date, if it `has_return`. If it is not, they
+    `mean` and `variance` describe the step into the date, if it `has_return`. If it has none, they
     describe the whole spell that starts there, measured against the barrier. `barrier` is in the
     state's units, and is minus infinity if survival plays no part.
 

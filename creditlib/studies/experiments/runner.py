@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from creditlib._support.checks import checked_count
+from creditlib._support.checks import checked_count, checked_workers
 from creditlib._support.progress import progress_bar
 from creditlib._support.resources import bundled
 from creditlib.errors import ConvergenceWarning, InputError, InputWarning
@@ -69,7 +69,7 @@ def run_experiment(
     count = checked_count("firms", _experiment(name).firms if firms is None else firms)
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"seed is {seed!r}. Give a whole number of 0 or more.")
-    workers = -1 if n_jobs == -1 else checked_count("n_jobs", n_jobs)
+    workers = checked_workers(n_jobs)
     store = Store(None if file is None else Path(file), f"creditlib experiment {name}, seed {seed}")
     waiting = sorted(set(range(count)) - store.firms)
     work = Parallel(workers, return_as="generator_unordered", batch_size=1)
