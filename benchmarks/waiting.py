@@ -23,14 +23,13 @@ _REDRAWS = """
 import statistics, time
 from creditlib.teaching import Explorer
 
-def redraw(explorer, moved):
-    places = [x.start + (x is moved) * (-1 if x.start else 1) for x in explorer._sliders.values()]
+def redraw(slider):
     start = time.perf_counter()
-    explorer._chart(explorer._frame(places))
+    slider.index += -1 if slider.index else 1
     return time.perf_counter() - start
 
-shown = [x for x in Out.values() if isinstance(x, Explorer)]
-print(*(statistics.median(redraw(x, y) for y in x._sliders.values()) for x in shown))
+shown = [x.widget() for x in Out.values() if isinstance(x, Explorer)]
+print(*(statistics.median(map(redraw, x.children[1:])) for x in shown))
 """
 
 
