@@ -159,7 +159,7 @@ def _old_figures(series: Mapping[str, Any], index: Index) -> Iterator[Notice]:
                 role, "debt" if role == "debt" else f"figure for {role.replace('_', ' ')}"
             )
             age = OLD_RATE if role == "rate" else _OLD_ACCOUNTS
-            yield from quality.old_figure(name, values, index[-1], age)
+            yield from quality.old_figure(name, values, index, age)
 
 
 def _listed(prices: Series) -> Series:

@@ -53,9 +53,10 @@ def half_filings(one: Series, other: Series) -> Iterator[Notice]:
         )
 
 
-def old_figure(name: str, series: Series, last: pd.Timestamp, days: int) -> Iterator[Notice]:
-    known = np.flatnonzero(pd.notna(series.to_numpy()))
-    if len(known) > 1 and (last - (latest := series.index[known[-1]])).days > days:
+def old_figure(name: str, series: Series, dates: Index, days: int) -> Iterator[Notice]:
+    known = series.index.values[pd.notna(series.to_numpy())]
+    if len(known) > 1 and dates.values[-1] - known[-1] >= np.timedelta64(days + 1, "D"):
+        latest, last = pd.Timestamp(known[-1]), dates[-1]
         yield Notice(
             f"The last {name} is the one{place(latest)}, and it is carried forward to the "
             f"price{place(last)}.",
