@@ -73,7 +73,11 @@ class Observations:
         except (KeyError, IndexError, TypeError, ValueError):
             chosen = np.array([])
         if len(chosen) == 0:
-            raise InputError(f"{key!r} selects no prices. This firm has {self.span}.")
+            shown = repr(key)
+            if isinstance(key, slice):
+                first, last = ("" if x is None else x for x in ends)
+                shown = f"The range [{first}:{last}]"
+            raise InputError(f"{shown} selects no prices. This firm has {self.span}.")
         return chosen
 
     def keep(self, rows: NDArray[Any]) -> Self:

@@ -71,7 +71,7 @@ def test_a_fit_that_does_not_converge_exits_with_1(run):
         (f"fit {AMD} --assume maturity=long", "maturity must be a number"),
         (f"fit {AMD} --option particles=9", "no option 'particles'"),
         (f"fit {AMD} --end 03/04/2017", "2015-07-27"),
-        (f"fit {AMD} --start 2030", "selects no prices"),
+        (f"fit {AMD} --start 2030", "The range [2030:] selects no prices"),
         (f"fit {AMD} --last 9999", "only 1741 prices"),
         (f"fit {AMD} --metod kmv", "--help"),
         (f"fit {AMD} -o a.docx", "must end in"),

@@ -100,3 +100,10 @@ def test_a_curve_is_refused_if_it_lacks_the_column_that_was_named(save):
         cl.read_curve(path, columns={"date": "nope"})
     firm = cl.Firm(pd.Series(30.0, ["2024-03-04"]), 70, cl.read_curve(path))
     assert firm.curve.zero_rate(1) == firm.rate.iloc[0]
+
+
+def test_an_old_curve_draws_one_warning(save, close):
+    path = save(["Date,1 Yr,10 Yr", "2022-12-29,5.00,4.20", "2022-12-30,5.00,4.20"])
+    with pytest.warns(cl.InputWarning, match="last rate curve is the one on 2022-12-30") as raised:
+        cl.read_firm(close.to_frame(), shares=100, debt=3000, rate=path)
+    assert len(raised) == 1

@@ -19,6 +19,9 @@ from creditlib.reading.notices import Notice, until_the_next
 from creditlib.reading.tables.figure import Figure, by_date, is_blank
 from creditlib.reading.vocabulary import FLOWS
 
+# The key of such a rate. `Firm` itself warns if the curve is old.
+FROM_A_CURVE = "from a curve"
+
 _OLD_ACCOUNTS = 550
 _LIABILITIES = ("total_liabilities", "current_liabilities")
 _IN_WORDS = {"shares": "share count", "rate": "rate"}
@@ -98,7 +101,7 @@ def join(
         *quality.sundays(days),
         *(quality.half_filings(*(series[role] for role in weights)) if len(weights) > 1 else ()),
         *quality.stale_prices(quoted.iloc[first:] if first else quoted),
-        *_old_figures({x: series[x] for x in needed}, index),
+        *_old_figures({x: series[x] for x in needed if figures[x].key != FROM_A_CURVE}, index),
         *debt.doubts(table["debt"], days, columns, is_chosen=bool(default_point)),
         *equity.of_size(table, size, figures[size], hints),
         *equity.cross_checks(market, values, traded, unit, figures, others),

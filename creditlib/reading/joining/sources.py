@@ -15,7 +15,7 @@ from creditlib.reading.curves import curve_in
 from creditlib.reading.formats.files import Source, is_source, label_of, name_of
 from creditlib.reading.hints import Hints
 from creditlib.reading.joining.debt import DEFAULT_POINTS
-from creditlib.reading.joining.join import Rows, join
+from creditlib.reading.joining.join import FROM_A_CURVE, Rows, join
 from creditlib.reading.joining.rates import continuous, known_in_time, warn_of_decimals
 from creditlib.reading.names import Directory, Record, as_asked_for
 from creditlib.reading.notices import Notice
@@ -127,7 +127,7 @@ class Sources:
         if isinstance(rate, RateCurve):
             self.curve, one_year = rate, rate.series(1)
             rate = one_year if isinstance(one_year.index, pd.DatetimeIndex) else one_year.iloc[0]
-        return Figure(rate, 1, "the rate that you gave")
+        return Figure(rate, 1, "the rate that you gave", FROM_A_CURVE if self.curve else "")
 
     def _rate(self, figure: Figure, *, beside_prices: bool = False) -> Figure:
         if figure.is_empty:
