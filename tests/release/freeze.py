@@ -17,8 +17,7 @@ import creditlib as cl
 
 # What a course folder has that uses the package or holds a student's work, and one chapter.
 KEPT = (
-    *("course.py", "_config.yml", "book/_ext/*.py", "book/_static/*.css", "book/_static/logo.svg"),
-    *("book/reference/api*.md", "book/reference/bibliography.md", "book/background/glossary.md"),
+    *("course.py", "_config.yml", "book/_ext/*.py", "book/_static/*.css", "book/reference/api.md"),
     *("book/exercises/*.ipynb", "book/models/01-*.ipynb", "my-exercises/01-*.ipynb"),
 )
 

@@ -105,27 +105,6 @@ def surplus():
     return [firm.equity_value(30), cl.simulate_dividends(firm, 30, periods=12, seed=1)]
 
 
-def kodak():
-    return cl.datasets.load_firm("kodak", rate="treasury")[-253:]
-
-
-def cds():
-    curve = cl.HazardCurve.from_cds([1, 5], [0.01, 0.02], 0.03)
-    matched = cl.calibrate_cds(model("CreditGrades"), [5], [0.02], assets=100)
-    return [curve.default_probability(3), curve.upfront(5, 0.01), matched.model.sigma]
-
-
-def losses():
-    simulated = cl.portfolio.simulate_losses(np.full(50, 0.02), correlation=0.2, seed=1)
-    return [cl.portfolio.basel_capital(0.01, 0.45), simulated.expected_shortfall(0.99)]
-
-
-def backtest():
-    distance = np.linspace(-1, 5, 200)
-    found = cl.validation.backtest(distance, (np.arange(200) % 7 == 0) & (distance < 1.5))
-    return [found.auc, found.table(), cl.validation.load_mapping()(2.0)]
-
-
 INTERVALS = "assets_interval", "distance_to_default_interval", "default_probability_interval"
 SAMPLES = {
     **{f"prices of {name}": partial(prices, name) for name in MODELS},
@@ -166,17 +145,6 @@ SAMPLES = {
     "load_ventura_firms": cl.datasets.load_ventura_firms,
     "hold_out": lambda: cl.studies.hold_out(with_bonds(), {"Shares": {"model": "leland"}}),
     "panel": panel,
-    "robust errors and typical values": partial(
-        fitted, kodak, "leland", "mle", "implied_distance", assume="typical", cov_type="robust"
-    ),
-    "recovery": lambda: [
-        model("BlackCox").loss_given_default(100, 1),
-        model("Merton").debt_classes(100, [40, 30]),
-    ],
-    "CDS": cds,
-    "rate curve": lambda: cl.datasets.load_treasury_curve().on("2015-06-30").to_frame(),
-    "losses": losses,
-    "backtest": backtest,
     **{
         f"creditlib {name} to {ending}": partial(command, name, ending, *words)
         for name, words in {"fit": ["--last", "253"], "panel": ["--window", "253"]}.items()

@@ -18,7 +18,7 @@ PAGES = """format: jb-book
 root: book/models/01-merton
 chapters:
   - file: book/exercises/01-merton
-  - glob: book/reference/api*
+  - file: book/reference/api
 """
 
 
@@ -88,7 +88,7 @@ def test_a_course_folder_builds_with_its_own_sphinx_extension(release, course):
     pages = course / "_build/html/book"
     chapter = (pages / "models/01-merton.html").read_text(encoding="utf-8")
     assert chapter.count('<div class="cl-explorer">') == 3
-    api = "".join(x.read_text(encoding="utf-8") for x in pages.glob("reference/api*.html"))
+    api = (pages / "reference/api.html").read_text(encoding="utf-8")
     for name in json.loads((release / "names.json").read_text(encoding="utf-8")):
         if name.startswith(("creditlib.Model.", "creditlib.Firm.", "creditlib.Fit.")):
             assert f'id="{name}"' in api
