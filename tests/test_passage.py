@@ -155,10 +155,11 @@ def test_edges():
 @given(
     barrier=st.floats(0, 150),
     horizon=st.floats(0, 100),
-    drift=st.floats(-2, 2, exclude_min=True, exclude_max=True),
+    drift=st.floats(-2, 2),
     sigma=st.floats(1e-4, 5),
     rate=st.floats(0, 0.5),
 )
+@pytest.mark.filterwarnings("ignore:drift means a move of 200%")
 def test_claims_stay_within_their_bounds(barrier, horizon, drift, sigma, rate):
     motion = {"drift": drift, "sigma": sigma}
     touch = passage.probability(100, barrier, horizon, **motion)
